@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from course_lib._common.arguments import Floats, Seed, as_generator, count, fraction
 from course_lib._common.formatting import ShownAsTable, percent
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 __all__ = ["MorrisScreening", "morris", "morris_design"]
 
 _FEWEST = 10  # trajectories, which miss an effect in half of the space once in 2**10 studies
+_FEWEST_MOVES = 3  # steps that changed the output, without which no effect's size is known
 _NEGLIGIBLE = 0.1  # of the largest mu_star, which is about 1% in terms of variance
 
 
@@ -152,6 +154,7 @@ def morris(
     It sees nothing between its levels. If the model takes `rng`, the runs of a trajectory share a
     stream, and each trajectory is run again on a second stream to measure the noise floor. That
     doubles the runs. Text has no order, so it moves to any other level, and its `mu` means little.
+    An input that lists up to eight numbers moves to any other of them too.
 
     References
     ----------
@@ -179,7 +182,9 @@ def morris(
     mu_star, floor = effects.abs().mean(), None
     half_width = t_quantile(level, n - 1) * _spread(effects.abs()) / n**0.5
     low, high = (mu_star - half_width).clip(lower=0), mu_star + half_width
-    if n < _FEWEST or low.max() == 0:
+    if low.max() == 0 or len(np.unique(y)) == 2:
+        high = np.maximum(high, _if_seldom_moved(effects, level))
+    if n < _FEWEST or np.count_nonzero(np.diff(walks, axis=1)) < _FEWEST_MOVES:
         reason = reason or (
             f"{n} trajectories are too few: an input that matters in only part of the space may "
             f"score 0 by chance. Use at least {_FEWEST if n < _FEWEST else 4 * n}."
@@ -253,7 +258,9 @@ def _plan(
     turn = generator.permuted(np.tile(np.arange(k), (n, 1)), axis=1)
     jump = np.tile(size // 2, (n, 1))  # up from the lower half of the grid, down from the upper
     text = np.array([name in listed and not is_ordered(listed[name]) for name in names])
-    jump[:, text] = generator.integers(1, size[text], size=(n, text.sum()))
+    # A few listed numbers may be codes, and half of their number is one jump among several.
+    free = text | (np.isin(names, list(listed)) & (size > 3) & (size <= 8))
+    jump[:, free] = generator.integers(1, size[free], size=(n, free.sum()))
     binned = [is_distribution(spec) for spec in inputs.values()]
     start_u, end_u, outermost = (
         np.where(binned, (i + 0.5) / size, i / (size - 1))
@@ -276,13 +283,25 @@ def _spread(table: pd.DataFrame) -> pd.Series[float]:
     return pd.Series({name: standard_deviation(x.to_numpy()) for name, x in table.items()})
 
 
+def _if_seldom_moved(effects: pd.DataFrame, level: float) -> Any:
+    """An upper limit for mu_star where most steps change nothing, as with a 0/1 output.
+
+    It is the largest effect seen, times Clopper and Pearson's limit on how often a step has one.
+    """
+    n, moves = len(effects), np.count_nonzero(effects, axis=0)
+    limit = np.where(moves < n, special.betaincinv(moves + 1, n - moves, (1 + level) / 2), 1)
+    return limit * effects.abs().to_numpy().max()
+
+
 def _only_noise(
     first: pd.DataFrame, second: pd.DataFrame, mu_star: pd.Series[float], floor: pd.Series[float]
 ) -> str:
     """Name the inputs that seem to matter, but whose effects do not repeat on another stream."""
     # Noise has no direction, and is as likely to change its sign on a new stream as to keep it.
     both, agreement = first + second, (first + second).abs() - (first - second).abs()
-    suspects = mu_star.index[(floor > 0.4 * mu_star) & (mu_star > _NEGLIGIBLE * mu_star.max())]
+    effects = pd.concat([first, second])
+    noisy = (effects.min() < 0) & (effects.max() > 0) & (floor > 0.4 * mu_star)
+    suspects = mu_star.index[noisy & (mu_star > _NEGLIGIBLE * mu_star.max())]
     names = [name for name in suspects if not is_evident(both[name], -both[name], agreement[name])]
     return bool(names) * (
         f"mu_star cannot be told from noise for {', '.join(map(repr, names))}: see the noise "

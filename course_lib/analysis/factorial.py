@@ -15,12 +15,14 @@ from course_lib._common.formatting import ShownAsTable, percent
 from course_lib._common.repeats import CONSTANT, has_copies
 from course_lib.analysis._inputs import lowest_first
 from course_lib.analysis.designs import Design, with_output
-from course_lib.analysis.intervals import t_interval
+from course_lib.analysis.intervals import t_interval, t_quantile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 __all__ = ["FactorialEffects", "factorial_effects"]
+
+_FEW_VALUES = 6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -151,19 +153,36 @@ def factorial_effects(
             rows[name] = (effects[0], -np.inf, np.inf)
             if len(effects) > 1:
                 interval = t_interval(effects, level)
-                rows[name] = (interval.mean, interval.low, interval.high)
+                half = interval.half_width or (0 if reason else _width_of_ties(by_point, level))
+                rows[name] = (interval.mean, interval.mean - half, interval.mean + half)
     effect, low, high = (pd.Series({name: row[i] for name, row in rows.items()}) for i in range(3))
     return FactorialEffects(effect, low, high, levels, int(repeats[0]), level, not reason, reason)
+
+
+def _width_of_ties(by_point: Floats, level: float) -> float:
+    """A half-width for an effect on which the replications of a 0/1 output or a small count agree.
+
+    They do so by luck, so take the spread at each point, with a little added for what was not seen.
+    With more distinct values the agreement is exact, as common random numbers can make it.
+    """
+    values, (points, n) = np.unique(by_point), by_point.shape
+    if len(values) > _FEW_VALUES:
+        return 0.0
+    step = float(np.diff(values).min())
+    variance = np.sum((by_point / step).var(axis=1, ddof=1) + 1 / (n + 2)) / n
+    return float(t_quantile(level, points * (n - 1)) * step * variance**0.5 * 2 / points)
 
 
 def _repetition(by_point: Floats) -> str:
     """Why the replications, which are the columns, cannot pass for independent ones."""
     n, distinct = by_point.shape[1], np.unique(by_point, axis=1).shape[1]
-    if is_constant(by_point) or (n > 1 and all(map(is_constant, by_point))):
+    # A few replications of a 0/1 output agree at every point by chance.
+    fewest = 5 if np.isin(by_point, (0, 1)).all() else 2
+    if is_constant(by_point) or (n >= fewest and all(map(is_constant, by_point))):
         return CONSTANT if is_constant(by_point) else f"at each point, {CONSTANT}"
     # Small counts can tie at every point by chance, but not with the regularity of copies.
     samples = np.sort(np.unique(by_point, axis=0), axis=None), by_point.sum(axis=0)
-    if distinct == n or not any(map(has_copies, samples)):
+    if distinct == n or fewest > n or not any(map(has_copies, samples)):
         return ""
     return f"only {distinct:,} of the {n:,} replications are distinct. Count each seed once."
 

@@ -89,11 +89,27 @@ def test_too_few_trajectories_are_not_reliable(n):
     assert cl.morris(models.ishigami, INPUTS, 10, rng=0, vectorized=True).reliable
 
 
-def test_an_effect_that_few_trajectories_meet_needs_more_of_them():
+def test_an_effect_that_few_trajectories_meet_has_a_wide_interval_or_needs_more_of_them():
     def corner(a, b):
         return (a > 0.9) * (b > 0.5)
 
-    reasons = [cl.morris(corner, UNIT, 10, rng=seed).reason for seed in range(10)]
-    flagged = [seed for seed, reason in enumerate(reasons) if "Use at least 40" in reason]
-    assert len(flagged) >= 3
+    found = [cl.morris(corner, UNIT, 10, rng=seed) for seed in range(20)]
+    # A quarter of each input's steps change the output by 1, over two thirds of the range.
+    assert all((each.high >= 0.375).all() for each in found if each.reliable)
+    assert any(each.reliable and each.mu_star.min() == 0 for each in found)
+    flagged = [seed for seed, each in enumerate(found) if "Use at least 40" in each.reason]
+    assert flagged
     assert np.mean([cl.morris(corner, UNIT, 40, rng=seed).reliable for seed in flagged]) > 0.7
+
+
+def test_ten_trajectories_of_a_sound_0_1_output_raise_no_alarm():
+    def late(a, b, rng):
+        return rng.random(len(a)) < 0.05 + 0.6 * a + 0.3 * b
+
+    assert all(cl.morris(late, UNIT, 10, rng=seed, vectorized=True).reliable for seed in range(20))
+
+
+def test_numbers_that_are_codes_are_all_compared():
+    inputs = {"rule": [0, 1, 2, 3], "x": (0, 1)}
+    found = cl.morris(lambda rule, x: x + 10 * (rule % 2), inputs, 20, rng=0)
+    assert found.low["rule"] > found.high["x"]

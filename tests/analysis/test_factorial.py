@@ -66,3 +66,14 @@ def test_bad_input(design, output, message):
 def test_a_percentage_is_refused():
     with pytest.raises(ValueError, match="confidence_level=0.9"):
         cl.factorial_effects({"a": [0, 1]}, [1, 2], confidence_level=90)
+
+
+def test_three_replications_of_a_0_1_output_never_give_an_exact_effect():
+    design = cl.full_factorial({"a": [0, 1], "b": [0, 1]})
+    design = design.loc[design.index.repeat(3)].reset_index(drop=True)
+    chances = (0.05 + 0.6 * design.a + 0.3 * design.b).to_numpy()
+    outcomes = np.random.default_rng(0).random((60, 12)) < chances
+    found = [cl.factorial_effects(design, y) for y in outcomes]
+    assert all(each.reliable and (each.low < each.high).all() for each in found)
+    truth = [0.6, 0.3, 0]
+    assert np.mean([(each.low <= truth) & (truth <= each.high) for each in found]) > 0.95
