@@ -7,19 +7,23 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 RUN_COLUMN = re.compile(r"(?i)\W*(run|rep|replication|iteration|seed)[ _]?(id|no|number)?\W*")
 
 
 def by_label(values: Any, reference: Any, names: tuple[str, str]) -> Any:
-    """`values` with its rows in the order of those of `reference`, if both are pandas objects.
+    """`values` with its rows and columns in the order of `reference`'s, if both are pandas objects.
 
     Anything else is matched by position. `names` are the two arguments' names, for the error.
     """
     if not all(isinstance(each, pd.Series | pd.DataFrame) for each in (values, reference)):
         return values
-    return values.iloc[positions(values.index, reference.index, names)]
+    values = values.iloc[positions(values.index, reference.index, names)]
+    if values.ndim == reference.ndim == 2 and values.shape[1] > 1:
+        return values.iloc[:, positions(values.columns, reference.columns, names)]
+    return values
 
 
 def positions(labels: pd.Index[Any], wanted: pd.Index[Any], names: tuple[str, str]) -> Any:
@@ -41,12 +45,30 @@ def positions(labels: pd.Index[Any], wanted: pd.Index[Any], names: tuple[str, st
 
 
 def names_scenarios(column: pd.Series[Any]) -> bool:
-    """Whether a column seems to say which scenario each row is of: as text, or in equal blocks."""
+    """Whether a column seems to say each row's scenario: as text, in blocks, or taking turns."""
     if column.empty or not (column.dtype.kind in "biuf" or isinstance(column.iloc[0], str)):
         return False
-    counts = column.value_counts()
-    in_blocks = column.ne(column.shift()).sum() == len(counts) and counts.nunique() == 1
-    return bool(len(counts) > 1 and counts.min() >= 5 and (in_blocks or column.dtype.kind == "O"))
+    level = pd.factorize(column, use_na_sentinel=False)[0]
+    counts = np.bincount(level)
+    if len(counts) < 2 or counts.min() < 2:
+        return False
+    in_blocks = np.count_nonzero(np.diff(level)) == len(counts) - 1
+    in_turn = np.array_equal(level, np.arange(len(level)) % len(counts))
+    # Results that are 0 or 1 line up by luck more easily than other numbers do.
+    enough = counts.min() >= (5 if column.isin((0, 1)).all() else 4 if len(counts) == 2 else 3)
+    return bool(enough and (in_blocks or in_turn or column.dtype.kind == "O"))
+
+
+def measures_table(runs: list[dict[Any, float]]) -> pd.DataFrame:
+    """A row a run, marked so that columns such as 1, 2 and 3 will not pass for steps of time."""
+    table = pd.DataFrame(runs)
+    table.attrs["columns"] = "measures"
+    return table
+
+
+def holds_measures(table: pd.DataFrame) -> bool:
+    """Whether the table, or the one that it was cut from, is a `measures_table`."""
+    return table.attrs.get("columns") == "measures"
 
 
 def named_measures(output: Any) -> dict[Any, Any] | None:

@@ -1,9 +1,9 @@
-"""Results that repeat each other: all of them equal, or some of them copies."""
+"""Results that repeat each other: all equal, some of them copies, or each like the last."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -18,6 +18,7 @@ CONSTANT = (
     "exact. Otherwise every run has the same seed, as after random.seed(42) inside the model, or "
     "a rare event has yet to happen."
 )
+_MANY_CHANGES = 10  # two independent runs do not agree on this many by chance
 _ALARM = 0.01  # how often each of the two tests may take honest ties for copies
 
 
@@ -54,19 +55,84 @@ def has_copies(values: Floats, among: int = 1) -> bool:
     if not len(tied) or tied[0] == tied[-1]:  # at most one value recurs, such as a wait of zero
         return False
     distinct, counts = np.unique(ordered, return_counts=True)
+    continuous = not any(map(_is_simple_fraction, distinct[:10]))
+    if continuous and _p_together(values, counts) < _ALARM / among:
+        return True
     if len(distinct) < 3:
         return False
     # A continuous output has no honest ties. The root of a count only looks continuous, and may
     # well give three pairs, though seldom in a regular order.
-    if counts.min() == counts.max() and not any(map(_is_simple_fraction, distinct[:10])):
+    if counts.min() == counts.max() and continuous:
         halves = (values[:3], values[3:]), (values[::2], values[1::2])
         return len(values) > 6 or any(np.array_equal(*pair) for pair in halves)
     return min(_p_common_factor(counts), _p_fixed_lag(values, distinct, counts)) < _ALARM / among
 
 
+def copied_runs(
+    runs: Sequence[Floats],
+    *,
+    labels: Sequence[Any] | None = None,
+    seeds: Sequence[Any] | None = None,
+    times: Sequence[Floats] | None = None,
+) -> str:
+    """Which of these whole runs are copies of others, or "" if their ties may all be honest."""
+    clocks = times or [np.empty(0)] * len(runs)
+    contents = [hash((run.tobytes(), t.tobytes())) for run, t in zip(runs, clocks, strict=True)]
+    if len(set(contents)) == len(runs):
+        return ""
+    # A seed shows copies only if it decides the run. One seed for the whole study does not, nor
+    # does it make copies of an event that never or always happened.
+    seeds = seeds or range(len(runs))
+    seeded = len(set(seeds)) == len(set(zip(seeds, contents, strict=True))) < len(runs)
+    seeded = seeded and not (len(set(seeds)) == 1 and set(runs[0]) in ({0}, {1}))
+    groups: dict[Any, list[int]] = {}
+    for i, identity in enumerate(seeds if seeded else contents):
+        groups.setdefault(identity, []).append(i)
+    if not seeded and not _are_copies(runs, list(groups.values())):
+        return ""
+    names = labels or range(1, len(runs) + 1)
+    copies = [[f"{names[i]!r:.40}" for i in group] for group in groups.values() if len(group) > 1]
+    named = [f"runs {', '.join(group[:6])}{' and more' * (len(group) > 6)}" for group in copies]
+    return (
+        f"only {len(groups):,} of the {len(runs):,} runs {'are' if len(groups) > 1 else 'is'} "
+        f"distinct, since these {'share a seed and ' * seeded}are exact copies of each other: "
+        f"{'; '.join(named[:5])}{'; and more' * (len(named) > 5)}. An interval that counts them "
+        "all is too narrow. Keep one of each, and give no two runs the same seed."
+    )
+
+
+def _are_copies(runs: Sequence[Floats], groups: list[list[int]]) -> bool:
+    """Whether the `groups` of equal runs are more than chance would make of short or quiet runs."""
+    if len(groups) == 1 and len(runs) >= 5:
+        return not is_constant(runs[0])  # constant output has a reason of its own
+    changes = [np.diff(runs[group[0]]) for group in groups]
+    for group, mine in zip(groups, changes, strict=True):
+        # Much happens in the run, and no other run comes near to matching it.
+        if len(group) > 1 and np.count_nonzero(mine) >= _MANY_CHANGES:
+            others = (x for x in changes if x is not mine and len(x) == len(mine))
+            if all(np.count_nonzero(x != mine) >= _MANY_CHANGES // 2 for x in others):
+                return True
+    # The means show whether the output is continuous, but serve only if they tie as the runs do.
+    figures = np.array([run.mean() for run in runs])
+    if len(np.unique(figures)) != len(groups):
+        for place, group in enumerate(groups):
+            figures[group] = place
+    return has_copies(figures)
+
+
 def _is_simple_fraction(value: float) -> bool:
     nearest = float(Fraction(value).limit_denominator(10_000))
     return abs(nearest - value) <= 4 * math.ulp(value)
+
+
+def _p_together(values: Floats, counts: NDArray[Any]) -> float:
+    """The chance that each value's ties stand side by side, as when the time of day is the seed."""
+    if np.count_nonzero(np.diff(values)) >= len(counts):
+        return 1.0
+    if len(counts) > 2 and abs(np.sign(np.diff(values)).sum()) == len(counts) - 1:
+        return 1.0  # sorted, so the order says nothing
+    orders = special.gammaln(len(values) + 1) - special.gammaln(counts + 1).sum()
+    return float(np.exp(special.gammaln(len(counts) + 1) - orders))
 
 
 def _p_common_factor(counts: NDArray[Any]) -> float:
@@ -102,6 +168,20 @@ def _p_fixed_lag(values: Floats, distinct: Floats, counts: NDArray[Any]) -> floa
     ties = {lag: np.count_nonzero((values[lag:] == values[:-lag]) & usable[lag:]) for lag in lags}
     # Bonferroni: the best of n lags was chosen.
     return n * min(float(special.bdtrc(t - 1, n - lag, tie)) for lag, t in ties.items())
+
+
+def von_neumann_p_value(values: Floats) -> float:
+    """The chance that independent values would take steps this small from each to the next."""
+    if len(values) < 3 or is_constant(values):
+        return 1.0
+    k, y = len(values), (values - values.mean()) / np.ptp(values)
+    c = 1 - np.sum(np.diff(y) ** 2) / (2 * np.sum(y**2))  # close to the lag-1 autocorrelation
+    return float(special.ndtr(-c / np.sqrt((k - 2) / (k**2 - 1))))
+
+
+def resemble_neighbours(figures: Floats, risk: float) -> bool:
+    """Whether each figure is like the one before. Ranks keep two large ones from deciding it."""
+    return von_neumann_p_value(np.searchsorted(np.sort(figures), figures).astype(float)) < risk
 
 
 def series_repetition(series: Floats) -> str:

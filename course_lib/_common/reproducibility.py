@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from course_lib._common.arguments import function
+from course_lib._common.repeats import resemble_neighbours
 from course_lib._common.running import Model, ReplicationError, checked, run_from_start, run_into
 
 UNSEEDED = (
@@ -18,11 +19,21 @@ UNSEEDED = (
     "cl.seeded(model), which seeds the global random and np.random and fills in a seed argument. "
     "If that is not enough, the model makes a generator of its own, or keeps state between runs."
 )
+REMEMBERS = (
+    "each run resembles the one before, and a run does not repeat from its seed. The model seems "
+    "to keep something between runs, such as a global list: make that afresh inside the function."
+)
+PARTLY_FIXED = (
+    "The model sets a seed of its own, as random.seed(42) does, so part of its luck is the same in "
+    "every run, and an interval leaves that part out. Unless that is meant, remove the line."
+)
+_SUSPECT = 0.01  # how often a sound model costs one extra run, to show that it keeps nothing
 
 
-def warn_unseeded() -> None:
-    """Warn at the line that called the public function that calls this."""
-    warnings.warn(UNSEEDED, UserWarning, stacklevel=3)
+def warn_of(fault: str, rng: object) -> None:
+    """Warn of any fault, at the line that called the public function that calls this."""
+    if fault and (fault != UNSEEDED or rng is not None):  # without a seed, none was promised
+        warnings.warn(fault[0].upper() + fault[1:], UserWarning, stacklevel=3)
 
 
 def run_watched(
@@ -34,18 +45,19 @@ def run_watched(
     always_repeat: bool = False,
     n_jobs: int = 1,
     progress: bool = True,
-) -> bool:
-    """`run_into` for one model. Returns whether the same streams would give the same outputs.
+) -> str:
+    """`run_into` for one model. Returns the fault in its randomness, or "" if none was seen.
 
-    The first run is made once more if it drew from both `rng` and a global generator, or with
-    `always_repeat`, which also finds an unseeded generator of the model's own. So is that of a
-    model in `cl.seeded`, which draws from `rng` whether or not the seeds reach anything.
+    A run is made once more if the first drew from both `rng` and a global generator, if the runs
+    resemble their neighbours, or with `always_repeat`, which also finds an unseeded generator of
+    the model's own. So is one of a model in `cl.seeded`, whose seeds may not reach anything.
     """
     function(model, "model")
-    start, used = len(outputs), list[bool]()
+    start, seen = len(outputs), list[Any]()
+    wrapper: Any = getattr(model, "func", model)  # func: inside a partial
 
     # Nested, so that it travels whole to a worker, which then need not import course_lib.
-    def first(rng: np.random.Generator) -> Any:
+    def watched(rng: np.random.Generator) -> Any:
         def states() -> tuple[str, Any]:
             source: Any = rng.bit_generator
             legacy: Any = np.random.get_state()  # noqa: NPY002
@@ -53,27 +65,41 @@ def run_watched(
             return own, (random.getstate(), legacy[1].tobytes(), legacy[2:])
 
         before, output, after = states(), model(rng), states()
-        return output, before[0] != after[0], before[1] != after[1]
+        ends = set(getattr(wrapper, "end_states", ()))
+        return output, before[0] != after[0], before[1] != after[1], ends
 
     def unpack(output: Any) -> Any:
-        if not used:
-            output, *used[:] = output
+        if len(seen) < 2:
+            output, *signs = output
+            seen.append(signs)
         return checked(check, output)
 
     try:
-        models = [first, *[model] * (len(streams) - 1)]
+        models = [watched if i < 2 else model for i in range(len(streams))]
         run_into(outputs, models, streams, check=unpack, n_jobs=n_jobs, progress=progress)
     except ReplicationError as error:
-        if error.number == start:
-            error.rerun = partial(run_from_start, model, streams[0])
+        if error.number - start in (0, 1):
+            error.rerun = partial(run_from_start, model, streams[error.number - start])
         raise
-    (used_rng, used_globals), (output, *others) = used, outputs[start:]
-    if not used_rng and not all(same(output, other) for other in others):
-        return False  # no rerun is needed, and that of a 0/1 output might agree by luck
-    wrapped = hasattr(getattr(model, "func", model), "seeds_globals")  # func: inside a partial
-    if always_repeat or wrapped or (used_rng and used_globals):
-        return is_repeatable(model, streams[0], output, check)
-    return True
+    (used_rng, used_globals, ends), made = seen[0], outputs[start:]
+    varied = not all(same(made[0], other) for other in made[1:])
+    if varied and not used_rng:
+        return UNSEEDED  # no rerun is needed, and that of a 0/1 output might agree by luck
+    doubtful = always_repeat or ends or (used_rng and used_globals)
+    if varied and resemble_neighbours(np.array([_total(output) for output in made]), _SUSPECT):
+        # The last run, since this process may have kept nothing yet if workers made the others.
+        if not is_repeatable(model, streams[-1], made[-1], check):
+            return REMEMBERS
+    elif doubtful and not is_repeatable(model, streams[0], made[0], check):
+        return UNSEEDED
+    return PARTLY_FIXED if varied and ends & seen[1][2] else ""
+
+
+def _total(output: Any) -> float:
+    """One figure for a run, which grows if the run holds the results of earlier ones too."""
+    parts = output.values() if isinstance(output, Mapping) else None
+    with np.errstate(all="ignore"):
+        return float(np.sum(output)) if parts is None else sum(map(_total, parts))
 
 
 def is_repeatable(

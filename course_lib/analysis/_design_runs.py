@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from course_lib._common.arguments import Floats, as_floats, function, is_constant
 from course_lib._common.labels import named_measures
@@ -22,7 +23,7 @@ Streams: TypeAlias = list[np.random.Generator]
 _WRAPPER = " A wrapper must name rng: lambda rng, **inputs: model(**inputs, rng=rng)."
 _WHOLE = "\nAn input of two numbers takes any value between. For whole numbers, give a range()."
 _SHARED_DRAW = (
-    "the model gives every row the same luck. Draw a number for each row, as in "
+    "the model gives every row the same luck, or part of it. Draw a number for each row, as in "
     "rng.normal(size=len(x)), or write it for single numbers and drop vectorized."
 )
 
@@ -152,13 +153,13 @@ def _rows_to_repeat(y: Floats) -> Any:
 
 
 def _shares_one_draw(model: NamedModel, columns: dict[Any, Any]) -> bool:
-    """Whether 16 copies of a point agree with each other, and yet change with the stream.
+    """Whether 16 copies of a point are more alike on one stream than on different ones.
 
-    They do if a vectorised model calls `rng.normal()` without a size.
+    They are if a vectorised model calls `rng.normal()` without a size.
     """
     copies = partial(_call, model, {name: x[[-1] * 16] for name, x in columns.items()}, True)
     with contextlib.suppress(Exception):  # the model may accept no other number of rows
         outputs = [run_from_start(copies, stream) for stream in np.random.default_rng(0).spawn(8)]
         by_name = np.stack([list(_named(output, 16).values()) for output in outputs], axis=1)
-        return any(all(map(is_constant, y)) and not is_constant(y) for y in by_name)
+        return any(not is_constant(y) and stats.kruskal(*y).pvalue < 0.001 for y in by_name)
     return False

@@ -37,8 +37,6 @@ def as_levels(given: Any, name: str) -> pd.Series[Any]:
         raise ValueError(f"{name} has a missing value: {given!r}. For an option, use text.")
     if levels.empty or levels.duplicated().any():
         raise ValueError(f"{name} must list distinct values, such as [1, 2, 4], not {given!r}.")
-    if pd.api.types.is_numeric_dtype(levels):
-        as_floats(levels, name)
     return levels
 
 

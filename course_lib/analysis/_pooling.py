@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +10,8 @@ import pandas as pd
 from scipy import special, stats
 
 from course_lib._common.arguments import Floats, as_runs, as_series
-from course_lib._common.repeats import has_copies
+from course_lib._common.labels import holds_measures
+from course_lib._common.repeats import copied_runs
 from course_lib.analysis.intervals import t_quantile
 
 FEWEST_RUNS = 5  # that must hold an event before the spread between runs is believed
@@ -29,7 +29,10 @@ def as_rows(data: Any, name: str) -> tuple[list[Floats], bool]:
             f"{name} is a log of changes of state, whose values last for unequal times. "
             f"Take them at equal steps of time first: {name}.over_time()."
         )
-    if isinstance(data, pd.DataFrame) and sum(isinstance(label, str) for label in data) > 1:
+    if (
+        isinstance(data, pd.DataFrame)
+        and sum(holds_measures(data) or isinstance(x, str) for x in data) > 1
+    ):
         raise ValueError(
             f"{name} has named columns, which may be different measures. Choose one: "
             f"{name}[{data.columns[-1]!r}]. If each row is one run's observations of one measure, "
@@ -79,19 +82,9 @@ def fault_of_runs(runs: list[Floats]) -> str:
             f"one run cannot show how runs differ. {_BATCHES} If the values are independent, "
             "pass them flat, with np.ravel."
         )
+    if fault := copied_runs(runs):
+        return fault
     means = np.array([run.mean() for run in runs])
-    distinct = len({run.tobytes() for run in runs})
-    # Short or quiet runs can match by chance. Runs whose value changes 20 times cannot.
-    eventful = Counter(run.tobytes() for run in runs if np.count_nonzero(np.diff(run)) >= 20)
-    if distinct < len(runs) and (
-        (distinct == 1 and np.ptp(runs[0]) > 0)
-        or sum(times > 1 for times in eventful.values()) > 1
-        or has_copies(means)
-    ):
-        return (
-            f"only {distinct:,} of the {len(runs):,} runs are distinct. Runs that share a seed "
-            "are copies: count each once, or give each its own seed (see cl.seeded)."
-        )
     if in_streaks(means, float(np.median(means))):
         return (
             "neighbouring rows are alike, so they are not independent runs. If the runs are the "

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from course_lib._common.arguments import Floats, as_series, count, fraction, is_constant
-from course_lib._common.repeats import CONSTANT, series_repetition
+from course_lib._common.repeats import CONSTANT, series_repetition, von_neumann_p_value
 from course_lib.analysis.intervals import Interval, t_interval
 
 __all__ = ["BatchMeans", "batch_means_interval"]
@@ -109,12 +107,3 @@ def batch_means_interval(
     return BatchMeans(
         t.mean, t.low, t.high, k, t.confidence_level, means, size, cut, p, not reason, reason
     )
-
-
-def von_neumann_p_value(values: Floats) -> float:
-    """The chance that independent values would take steps this small from each to the next."""
-    if len(values) < 3 or is_constant(values):
-        return 1.0
-    k, y = len(values), (values - values.mean()) / np.ptp(values)
-    c = 1 - np.sum(np.diff(y) ** 2) / (2 * np.sum(y**2))  # close to the lag-1 autocorrelation
-    return float(special.ndtr(-c / np.sqrt((k - 2) / (k**2 - 1))))

@@ -115,8 +115,8 @@ def as_table(design: Design) -> pd.DataFrame:
     if table.empty or table.columns.has_duplicates:
         raise ValueError("design needs at least one row and one column, and no name twice.")
     for name, column in table.items():
-        if pd.api.types.is_numeric_dtype(column):
-            as_floats(column, f"design[{name!r}]")
+        if pd.api.types.is_numeric_dtype(column):  # a level may be infinite, as a capacity is
+            as_floats(column.replace([np.inf, -np.inf], 0), f"design[{name!r}]")
         elif column.isna().any():
             raise ValueError(f"design[{name!r}][{column.isna().argmax()}] is missing.")
     return table

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from course_lib._common.arguments import Seed, as_floats, as_generator, count, number
-from course_lib._common.labels import by_label, named_measures
-from course_lib._common.reproducibility import run_watched, warn_unseeded
+from course_lib._common.labels import by_label, measures_table, named_measures
+from course_lib._common.reproducibility import run_watched, warn_of
 from course_lib._common.running import Model
 
 __all__ = ["replicate"]
@@ -50,13 +50,14 @@ def replicate(
     Warns
     -----
     UserWarning
-        If a seed is given, but the model draws its random numbers elsewhere: see `seeded`.
+        If a seed is given, but the model draws its random numbers elsewhere: see `seeded`. Also
+        if it is seen to keep something between runs, or to set a seed of its own.
 
     Notes
     -----
-    If the first run uses the global `random` or `np.random` as well as `rng`, or the model is in
-    `seeded`, that run is made once more to see whether it repeats. `check_seed_independence` is
-    the thorough test.
+    One run is made again, to see whether it repeats, if the model uses the global `random` or
+    `np.random` as well as `rng`, if it is in `seeded`, or if each run resembles the one before.
+    `check_seed_independence` is the thorough test.
 
     References
     ----------
@@ -73,16 +74,19 @@ def replicate(
     """
     streams = as_generator(rng).spawn(count(n, "n"))
     outputs: list[Any] = []
-    labelled: list[Any] = []  # the first Series returned, whose order the others take
+    labelled: list[Any] = []  # the first pandas object returned, whose order the others take
 
     def check(output: Any) -> Any:
         if isinstance(output, Mapping) or (outputs and isinstance(outputs[0], dict)):
             return as_measures(output, outputs)
         if isinstance(output, list) and output and isinstance(output[0], Mapping):
             raise ValueError(f"it is a list of records. Return one dict of numbers, {_KEEP_ALL}")
-        if isinstance(output, pd.Series) and named_measures(output):
+        if isinstance(output, pd.Series | pd.DataFrame):
             labelled[:] = labelled or [output.copy()]
-            output = by_label(output, labelled[0], ("output", "that of the first run"))
+            # Other labels than the first run's are the run's own times or customers, unless text.
+            same_labels = output.index.is_unique and set(output.index) == set(labelled[0].index)
+            if same_labels or named_measures(output):
+                output = by_label(output, labelled[0], ("output", "that of the first run"))
         values = as_floats(output, "output").copy()  # the model may reuse its array
         if outputs and values.shape != outputs[0].shape:
             raise ValueError(
@@ -91,10 +95,9 @@ def replicate(
             )
         return values
 
-    repeats = run_watched(outputs, model, streams, check=check, n_jobs=n_jobs, progress=progress)
-    if rng is not None and not repeats:
-        warn_unseeded()
-    return pd.DataFrame(outputs) if isinstance(outputs[0], dict) else np.array(outputs)
+    fault = run_watched(outputs, model, streams, check=check, n_jobs=n_jobs, progress=progress)
+    warn_of(fault, rng)
+    return measures_table(outputs) if isinstance(outputs[0], dict) else np.array(outputs)
 
 
 def as_measures(output: Any, earlier: list[Any]) -> dict[Any, float]:

@@ -27,7 +27,7 @@ from course_lib._common.formatting import ShownAsTable, caveat, percent
 from course_lib._common.labels import named_measures
 from course_lib._common.moments import skewness, standard_deviation
 from course_lib._common.repeats import repetition
-from course_lib._common.reproducibility import is_repeatable, run_watched, warn_unseeded
+from course_lib._common.reproducibility import REMEMBERS, is_repeatable, run_watched, warn_of
 from course_lib._common.running import Model, progress_bar, run_into
 from course_lib.analysis._pooling import in_streaks
 from course_lib.analysis._precision import Goal, Goals
@@ -38,10 +38,6 @@ __all__ = ["SequentialInterval", "SequentialIntervals", "replications_needed", "
 
 # A hundred runs show, 95 times in 100, any outcome that has a chance of 3% or more.
 _MIN_RUNS = {"guarded": 100, "textbook": 5}
-_REMEMBERS = (
-    "each run resembles the one before, and a run does not repeat from its seed. The model seems "
-    "to keep something between runs, such as a global list: make that afresh inside the function."
-)
 
 
 class RunCount(int):
@@ -305,8 +301,8 @@ def run_until_precise(
                 streams = source.spawn(more)
                 if not (watch and more):
                     run_into(outputs, [model] * more, streams, **running)
-                elif not run_watched(outputs, model, streams, **running):
-                    warn_unseeded()
+                elif (fault := run_watched(outputs, model, streams, **running)) != REMEMBERS:
+                    warn_of(fault, rng)  # the other fault is looked for at the end, in all the runs
                 watch = watch and not more
                 columns = _columns(outputs)
                 found = [(g, estimate(columns[k], level)) for k, g in goals.of([*columns]).items()]
@@ -329,7 +325,7 @@ def run_until_precise(
         results[name] = _conclude(x, interval, targets.get(name), floor, max_runs, interrupted)
         alike = guarded and streams and results[name].reliable and in_streaks(x, np.median(x))
         if alike and not is_repeatable(model, streams[-1], outputs[-1], check):
-            results[name] = replace(results[name], reliable=False, reason=_REMEMBERS)
+            results[name] = replace(results[name], reliable=False, reason=REMEMBERS)
     if not isinstance(outputs[0], dict):
         return results[None]
     reason = "\n".join(

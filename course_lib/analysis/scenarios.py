@@ -223,8 +223,7 @@ def _refuse_labels(table: pd.DataFrame) -> None:
     whole = [name for name in table if table[name].dtype.kind in "iu"]
     counters = [x for x in whole if RUN_COLUMN.fullmatch(str(x)) or x in ("index", "Unnamed: 0")]
     others = [name for name in table if name not in counters]
-    orders = table, pd.concat([table.iloc[::2], table.iloc[1::2]])  # in blocks, or taking turns
-    keys = [x for x in others if isinstance(x, str) and any(names_scenarios(t[x]) for t in orders)]
+    keys = [x for x in others if isinstance(x, str) and names_scenarios(table[x])]
     keys *= not table.isin((0, 1)).all(axis=None)  # a few 0/1 results can line up by luck
     if counters or keys:
         raise ValueError(

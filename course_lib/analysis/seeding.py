@@ -6,7 +6,7 @@ import inspect
 import random
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -73,7 +73,8 @@ def seeded(model: Callable[..., Any], *, argument: str | None = None) -> Callabl
 class _Seeded:
     model: Callable[..., Any]
     argument: str | None
-    seeds_globals = True  # by which `run_watched` knows it
+    # Where the last run left the global generators. If two runs agree, the model reseeded one.
+    end_states: list[int] = field(default_factory=list, compare=False, repr=False)
 
     def __call__(self, *args: Any, rng: Any = None, **named: Any) -> Any:
         if rng is None and args and isinstance(args[-1], np.random.Generator):
@@ -93,5 +94,10 @@ class _Seeded:
             try:
                 return self.model(*args, **named)
             finally:
+                legacy: Any = np.random.get_state()  # noqa: NPY002
+                self.end_states[:] = (
+                    hash(random.getstate()[1][:-1]),
+                    hash(tuple(legacy[1].tolist())),
+                )
                 random.setstate(before[0])
                 np.random.set_state(before[1])  # noqa: NPY002

@@ -23,7 +23,7 @@ from course_lib._common.arguments import (
 )
 from course_lib._common.formatting import ShownAsTable, percent, to_precision
 from course_lib._common.labels import named_measures
-from course_lib._common.reproducibility import is_repeatable, warn_unseeded
+from course_lib._common.reproducibility import UNSEEDED, is_repeatable, warn_of
 from course_lib._common.running import Model, ReplicationError, progress_bar, run_into
 from course_lib.analysis.scenarios import direction, repeated_runs, spread_and_skewness
 
@@ -203,7 +203,7 @@ def select_best(
     try:
         while len(alive) > 1 and race.run(alive, size):
             if unchecked and not race.repeats():
-                warn_unseeded()
+                warn_of(UNSEEDED, rng)
             costs = sign * np.array([race.values[name][:size] for name in alive])
             alive = [alive[i] for i in survivors(costs, h2, delta)]
             size, unchecked = next_size(size), False

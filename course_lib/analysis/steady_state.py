@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 
 from course_lib._common.arguments import Floats, as_series, fraction, is_constant
 from course_lib._common.moments import skewness
-from course_lib._common.repeats import CONSTANT, series_repetition
+from course_lib._common.repeats import CONSTANT, series_repetition, von_neumann_p_value
 from course_lib.analysis._trend import outline_of, trend
-from course_lib.analysis.batch_means import von_neumann_p_value
 from course_lib.analysis.intervals import Interval, t_interval, t_quantile, willink_multiplier
 
 if TYPE_CHECKING:

@@ -6,13 +6,12 @@ A result is true if the check passed, so `assert check_conservation(model)` is a
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from course_lib._common.arguments import (
@@ -29,7 +28,7 @@ from course_lib._common.arguments import (
     positive,
 )
 from course_lib._common.formatting import caveat, percent, to_precision
-from course_lib._common.labels import by_label
+from course_lib._common.labels import by_label, named_measures
 from course_lib._common.repeats import CONSTANT, has_copies, repetition
 from course_lib._common.running import Model, ReplicationError, run_into
 from course_lib.analysis.intervals import Interval, t_interval
@@ -231,9 +230,8 @@ def check_seed_independence(model: Model, *, n: int = 10, rng: Seed = None) -> C
     runs: list[dict[str, Floats]] = []
 
     def read(output: Any) -> dict[str, Floats]:
-        if isinstance(output, pd.Series) and output.index.inferred_type == "string":
-            output = dict(output)  # named outputs, of which one might be stuck
-        named = output if isinstance(output, Mapping) else {"output": output}
+        named = named_measures(output)  # of which one might be stuck
+        named = {"output": output} if named is None else named
         if not named or (runs and named.keys() != runs[0].keys()):
             raise ValueError("a mapping of outputs must have the same names in every run.")
         return {name: as_floats(values, str(name)).copy() for name, values in named.items()}

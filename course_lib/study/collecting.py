@@ -9,10 +9,12 @@ import pandas as pd
 
 from course_lib._common.arguments import Floats, Seed, as_floats, as_generator, as_series, count
 from course_lib._common.labels import named_measures
-from course_lib._common.reproducibility import run_watched, warn_unseeded
+from course_lib._common.reproducibility import run_watched, warn_of
 from course_lib._common.running import Model
 
 __all__ = ["collect_runs"]
+
+_CLOCKS = ("step", "tick", "time", "t")
 
 
 def collect_runs(model: Model, n: int, *, rng: Seed = None, n_jobs: int = 1) -> list[Any]:
@@ -38,7 +40,7 @@ def collect_runs(model: Model, n: int, *, rng: Seed = None, n_jobs: int = 1) -> 
     Warns
     -----
     UserWarning
-        If a seed is given, but the model draws its random numbers elsewhere: see `cl.seeded`.
+        As `cl.replicate` does.
 
     Examples
     --------
@@ -66,8 +68,7 @@ def collect_runs(model: Model, n: int, *, rng: Seed = None, n_jobs: int = 1) -> 
         return {name: observations(named[name], repr(name)) for name in first or named}
 
     streams = as_generator(rng).spawn(count(n, "n"))
-    if not run_watched(runs, model, streams, check=check, n_jobs=n_jobs) and rng is not None:
-        warn_unseeded()
+    warn_of(run_watched(runs, model, streams, check=check, n_jobs=n_jobs), rng)
     return runs
 
 
@@ -82,4 +83,11 @@ def named_outputs(output: Any) -> dict[Any, Any] | None:
 
 def observations(output: Any, name: str) -> Floats:
     """One output of a run, as an array of its own: the model may reuse the one that it returned."""
+    steps = getattr(output, "index", None)
+    by_step = isinstance(steps, pd.MultiIndex) and str(steps.names[0]).lower() in _CLOCKS
+    if by_step and not output.index.get_level_values(0).is_unique:
+        raise ValueError(
+            f"{name} has several rows at each {output.index.names[0]}, as a table of agents does. "
+            "Return one figure a step, such as table.groupby(level=0).mean()."
+        )
     return as_series(np.atleast_1d(as_floats(output, name)), name).copy()

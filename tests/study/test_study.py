@@ -300,7 +300,7 @@ def test_labels_on_a_series_of_figures_name_its_runs():
 def test_copies_of_runs_with_few_distinct_values_and_honest_ties():
     rng = np.random.default_rng(0)
     report = build_report(np.tile(rng.integers(3, size=(3, 50)), (2, 1)))
-    assert not report.reliable and "of the 6, only 3 are distinct" in report.reason
+    assert not report.reliable and "only 3 of the 6 runs are distinct" in report.reason
     assert build_report(rng.random((40, 2)) < 0.3).reliable
     assert build_report([[1] + [0] * 30] * 12 + [*rng.poisson(3, (8, 31))]).reliable
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from course_lib._common.arguments import Floats, as_floats, positive
-from course_lib._common.labels import positions
+from course_lib._common.labels import named_measures, positions
 from course_lib._common.running import ReplicationError, run_into
 from course_lib.analysis.calibration._parameters import Parameters
 
@@ -45,6 +45,12 @@ class Objective:
         values = self._broadcast(1.0 if given is None else given, name)
         positive(values.min(), name)
         self.root_weights: Floats = values**power
+        size = np.abs(self.data.ravel() * self.root_weights).max()
+        if size and not 1e-140 < size < 1e140:
+            raise ValueError(
+                f"observed is of size {size:.0e}, whose square is out of the range of floats. "
+                "Give it, and the model's output, in another unit."
+            )
 
     def errors(self, outputs: Floats) -> Floats:
         with np.errstate(over="ignore"):
@@ -124,7 +130,8 @@ class Objective:
 
 
 def _labelled(values: Any) -> Any:
-    """A dict of numbers as a Series, and a dict of columns as a DataFrame."""
-    if not isinstance(values, Mapping):
+    """Named numbers as a Series, and named columns as a DataFrame."""
+    if isinstance(values, _PANDAS) or (values_by_name := named_measures(values)) is None:
         return values
+    values = values_by_name
     return (pd.DataFrame if any(map(np.ndim, values.values())) else pd.Series)(dict(values))

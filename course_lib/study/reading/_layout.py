@@ -99,6 +99,12 @@ class Layout:
         elif export.tool == _tools.MESA:
             self.table = _tools.one_row_a_step(self.table, self.series[0], notes)
 
+    @property
+    def others(self) -> pd.DataFrame:
+        """The columns that have no role."""
+        taken = ["", self.run, self.time, *self.series, *self.settled, *self.export.outputs]
+        return self.table.loc[:, ~self.table.columns.isin(taken) & ~self.table.columns.duplicated()]
+
     def _choose_series(self, free: list[str], numeric: list[str], named: bool) -> None:
         """Find the columns of a wide table that hold the values, and which way the runs go."""
         families = defaultdict(list)

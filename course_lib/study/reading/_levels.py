@@ -23,6 +23,7 @@ def _typed(cell: Any, mark: str | None) -> Any:
         )
     if isinstance(cell, float):  # 15 digits, so that 0.3 finds the 0.1 + 0.2 of a sweep
         cell = int(cell) if cell.is_integer() else float(f"{cell:.15g}")
+        cell = str(cell) if abs(cell) == np.inf else cell  # in advice, a bare inf is no Python
     return None if pd.isna(cell) else cell
 
 

@@ -12,10 +12,9 @@ import pandas as pd
 
 from course_lib._common.arguments import Floats, number, positive
 from course_lib._common.formatting import caveat
-from course_lib.study.reading._column_names import key, listed
+from course_lib._common.repeats import copied_runs
+from course_lib.study.reading._column_names import key
 from course_lib.study.reading._messages import Message, Spelling, as_message, as_python, refusal
-
-_VARIED = 10  # two independent runs with so many distinct values do not agree in all of them
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -76,27 +75,8 @@ class Runs(Sequence[Floats]):
 
     @cached_property
     def reason(self) -> str:
-        """Which runs are copies, or "" if none is. Short runs tie honestly, so they need a seed."""
-        times, seeds = self.times or [np.empty(0)] * len(self), self.seeds or range(len(self))
-        contents = [hash((v.tobytes(), t.tobytes())) for v, t in zip(self, times, strict=True)]
-        # A seed shows copies only if it decides the run. One seed for the whole study does not.
-        seeded = len(set(seeds)) == len(set(zip(seeds, contents, strict=True))) < len(self)
-        if len(set(seeds)) == 1 and set(self[0]) in ({0}, {1}):
-            return ""  # an event that never or always happened
-        groups: dict[Any, list[int]] = {}
-        for i, identity in enumerate(seeds if seeded else contents):
-            groups.setdefault(identity, []).append(i)
-        copies = [g for g in groups.values() if len(g) > 1]
-        copies = [g for g in copies if seeded or len(np.unique(self[g[0]])) >= _VARIED]
-        if not copies:
-            return ""
-        named = [f"runs {listed([self.labels[i] for i in group], 6)}" for group in copies[:5]]
-        return (
-            f"only {len(self) - sum(len(g) - 1 for g in copies):,} of the {len(self):,} runs are "
-            f"distinct, since these {'share a seed and ' * seeded}are copies of each other: "
-            f"{'; '.join(named)}{'; and more' * (len(copies) > 5)}. An interval that counts them "
-            "all is too narrow. Keep one of each, or give every run a seed of its own."
-        )
+        """Which runs are copies of others, or "" if none is."""
+        return copied_runs(self.values, labels=self.labels, seeds=self.seeds, times=self.times)
 
     def to_frame(self) -> pd.DataFrame:
         """A row an observation: its `run`, its `seed` and `time` if known, and its value."""
@@ -207,11 +187,3 @@ def doubts(runs: Runs) -> list[str]:
         What belongs in the summary of a report, besides ``runs.reason``.
     """
     return [note.fact for note in map(as_message, runs.notes) if note.doubt]
-
-
-def perhaps_states(values: Floats, times: Floats) -> bool:
-    """Whether a run moves in small whole steps at irregular moments, as a queue's length does."""
-    steps, gaps = np.diff(values[:1000]), np.diff(times[:1000])
-    if len(steps) < 10 or (steps % 1).any():
-        return False
-    return bool(np.mean(abs(steps) == 1) > 0.5 and gaps.std() > 0.2 * gaps.mean())

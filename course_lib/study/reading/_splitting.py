@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from course_lib._common.arguments import Floats
+from course_lib._common.unlike_values import looks_like_states
 from course_lib.study.reading import _numbers, _order, _runs, _scenarios, _tools
 from course_lib.study.reading._column_names import is_seed, listed
 from course_lib.study.reading._layout import Layout
@@ -38,7 +39,9 @@ def split(layout: Layout, source: str) -> _runs.Runs:
         layout.table, missing = table, missing[:, ~empty]
     timed = layout.time and (by_column or not layout.wide)
     time = _order.read_times(layout, run) if timed else None
-    _check_other_columns(layout, run, time)
+    _scenarios.refuse_mixed(layout, run, time)
+    if layout.wide and layout.others.shape[1] and not layout.export.tool:
+        notes.append(f"The column(s) {listed(layout.others.columns, 6)} were not used.")
     if layout.by == "rows" and (again := pd.Series(run).duplicated()).any():
         problem = "is the label of an earlier row too."
         raise _numbers.bad_cell(table[layout.run], int(again.argmax()), problem)
@@ -55,7 +58,7 @@ def split(layout: Layout, source: str) -> _runs.Runs:
         return np.split(cells.ravel()[present][rows], edges[kept[1:]])
 
     times = [] if time is None else divided(np.tile(time, len(matrix)) if by_column else time)
-    values, times = _order.in_order(divided(matrix), times, layout, run)
+    _order.sort(values := divided(matrix), times, layout, run)
 
     words = f"runs are told apart by {layout.run!r}" if layout.run else "all rows are one run"
     words = f"each {layout.by[:-1]} is a run" if layout.by else words
@@ -64,7 +67,7 @@ def split(layout: Layout, source: str) -> _runs.Runs:
     notes.insert(0, f"{layout.export.tool or 'Layout'}: {words}.")
     if states := layout.export.tool == _tools.SIMMER_STATES:
         notes.append(_runs.STATES)
-    elif times and _runs.perhaps_states(values[0], times[0]):
+    elif times and looks_like_states(str(layout.value), values, times):
         notes.append(_runs.PERHAPS_STATES)
     return _runs.Runs(
         values=tuple(v if v.flags.writeable else v.copy() for v in values),
@@ -114,37 +117,6 @@ def _runs_with_values(layout: Layout, labels: list[Any], lengths: Any) -> Any:
         fact = f"{len(empty):,} run(s) have no value at all, and were left out: {listed(empty, 6)}."
         layout.notes.append(Message(fact, doubt=True))
     return np.flatnonzero(lengths)
-
-
-def _check_other_columns(layout: Layout, run: Any, time: Floats | None) -> None:
-    """See whether a column without a role should have one, or holds several scenarios."""
-    table, export, hint = layout.table, layout.export, Message("")
-    taken = ["", layout.run, layout.time, *layout.series, *layout.settled, *export.outputs]
-    others = table.loc[:, ~table.columns.isin(taken) & ~table.columns.duplicated()]
-    if layout.wide and others.shape[1] and not export.tool:
-        layout.notes.append(f"The column(s) {listed(others.columns, 6)} were not used.")
-    if not (layout.run or layout.by):
-        if time is None:
-            _note_a_sweep(layout, others)
-        elif len(np.unique(time[:10_000])) <= len(time[:10_000]) / 2:
-            # A column such as "day" may as well number the runs as give the time.
-            fact = f"Most values of {layout.time!r} occur several times."
-            hint = Message(fact, "If each is a run of its own, say {}.", {"run": layout.time})
-            layout.notes.append(hint)
-    _scenarios.refuse_mixed(layout, others, run, time, hint)
-
-
-def _note_a_sweep(layout: Layout, others: pd.DataFrame) -> None:
-    """A column that only rises or only falls may be a clock, a run's number or a parameter."""
-    steps = others.select_dtypes("number").diff().iloc[1:]
-    steady = steps.columns[steps.gt(0).all() | steps.lt(0).all()]
-    if len(steps) > 1 and len(steady):
-        fact = (
-            f"{steady[0]!r} only rises or only falls from row to row. If it is a parameter, each "
-            "row is a scenario of its own, and a mean of the rows describes none of them."
-        )
-        mend = "If it counts whole runs of one scenario, say {}."
-        layout.notes.append(Message(fact, mend, {"run": steady[0]}))
 
 
 def _seeds(layout: Layout, run: Any) -> tuple[Any, ...] | None:

@@ -10,16 +10,21 @@ from typing import Any
 import numpy as np
 
 from course_lib._common.arguments import Floats, as_series
-from course_lib.analysis.batch_means import von_neumann_p_value
+from course_lib._common.repeats import von_neumann_p_value
+from course_lib._common.unlike_values import looks_like_states, unlike_places
 from course_lib.analysis.intervals import qualified
 from course_lib.analysis.validation import Validation, validate_mean
 from course_lib.study.reading import Message, Runs, doubts
-from course_lib.study.report import _decisions, _guards, _statistics
+from course_lib.study.report import _decisions, _statistics
 from course_lib.study.report._measure import Measure
 from course_lib.study.report._results import Finding, Report
 from course_lib.study.report._sources import NEEDS_TIMES, NO_CLOCK
 
 _LONG = 100  # observations in a run, from which a study of unstated kind is taken as steady-state
+_UNWEIGHTED = (
+    "The values look like a state, such as a queue's length, but are not weighted by how long "
+    "each lasted. If they were recorded at each change, give the measure over_time=."
+)
 _COUNTER = re.compile(r"(?i)(customer|patient|job|entity|obs|observation)?[ _]?(id|no|number)?")
 
 
@@ -59,12 +64,15 @@ def find(
     for name, runs in outputs.items():
         cuts = _cuts(runs, plan)
         found = _statistics.estimate(
-            list(runs), measure, statistic, steady=steady, cuts=cuts, level=plan.level
+            list(runs),
+            measure,
+            statistic,
+            steady=steady,
+            cuts=cuts,
+            level=plan.level,
+            copies=runs.reason,
         )
         found.cautions += cautions + caution + _doubts(runs, cuts, measure, plan)
-        if runs.notes and not runs.reliable:  # the reader has seen the seeds, and names the copies
-            others = [fault for fault in found.faults if "copies" not in fault]
-            found.faults, found.drift = [runs.reason, *others], 0
         validation = None
         if name == plan.baseline and measure.tolerance is not None:
             real = _observed(found, measure, given[name], plan, steady)
@@ -145,13 +153,10 @@ def _doubts(runs: Runs, cuts: list[int] | None, measure: Measure, plan: Plan) ->
             "records begin later. Check the clock's unit, and that it starts afresh in each run."
         ]
     found += _counted_clock(runs) if plan.warm_up else []
-    # The reader has looked for this in a file. Values at equal steps of time need no weights.
-    if measure.per_run == "mean" and runs.times and not runs.notes and measure.over_time is None:
-        gaps = np.diff(runs.times[0])
-        uneven = len(gaps) > 1 and not np.allclose(gaps, gaps[0], atol=0)
-        found += _guards.unweighted_state(list(runs)) if uneven else []
-    if measure.per_run == "mean" and runs.times is None and len(runs) > 1:
-        found += _guards.unlike_places(list(runs))
+    if measure.per_run == "mean" and runs.times is None:
+        found += filter(None, [unlike_places(runs.values)])
+    elif measure.per_run == "mean" and runs.times and not runs.notes:  # the reader checks a file
+        found += [_UNWEIGHTED] * looks_like_states(runs.name, runs.values, runs.times)
     return found
 
 

@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from course_lib._common.arguments import Floats, as_generator, as_runs, as_series
-from course_lib._common.labels import RUN_COLUMN, named_measures, names_scenarios
-from course_lib._common.reproducibility import run_watched
+from course_lib._common.labels import RUN_COLUMN, holds_measures, named_measures, names_scenarios
+from course_lib._common.reproducibility import PARTLY_FIXED, run_watched
 from course_lib._common.running import Model
 from course_lib.study.collecting import named_outputs, observations
 from course_lib.study.reading import Runs, doubts, read_runs, read_scenarios
@@ -25,7 +25,7 @@ UNNAMED = "the output"
 GIVEN = "runs made beforehand"
 NEEDS_TIMES = (
     "needs the time of each observation. Name its column or output with time=, or have the model "
-    "return pd.Series(values, index=times)."
+    "return pd.Series(values, index=times), where the times are floats."
 )
 NO_CLOCK = (
     f"A warm-up in clock time {NEEDS_TIMES} Or count the observations to delete, with truncation=."
@@ -53,6 +53,7 @@ class Scenario:
 
     outputs: dict[Any, Runs]
     repeatable: bool | None = None
+    fault: str = ""  # in the model's randomness
 
 
 def scenarios(source: Any, request: Request) -> dict[Any, Scenario]:
@@ -124,6 +125,8 @@ def _rows(runs: Any, terminating: bool) -> list[Floats]:
 
 def _has_named_columns(table: pd.DataFrame) -> bool:
     """Whether the columns are different things, and not the successive observations of a run."""
+    if holds_measures(table):
+        return True
     names = [str(name) for name in table]
     numbered = len(names) > 12 and len({name.rstrip("0123456789") for name in names}) == 1
     if len(names) > 1 and all(re.fullmatch(r"(?i)(run|rep\w*?)[ _]?\d+", name) for name in names):
@@ -135,7 +138,7 @@ def _has_named_columns(table: pd.DataFrame) -> bool:
 def _refuse_scenarios(table: pd.DataFrame) -> None:
     """Raise if, in a table with a row for each run, some column seems to name scenarios."""
     for name, column in table.items():
-        if names_scenarios(column):
+        if table.shape[1] > 1 and names_scenarios(column):
             raise ValueError(
                 f"The rows differ in {name!r}, which seems to name scenarios. Compare them with "
                 f"build_study(runs, measures, by={name!r}, run='rows'), or drop that column."
@@ -240,10 +243,10 @@ def _from_model(model: Model, request: Request) -> Scenario:
 
     # Every scenario spawns the same streams from the seed: these are common random numbers.
     streams = as_generator(request.seed).spawn(request.replications)
-    repeatable = run_watched(
+    fault = run_watched(
         records, model, streams, check=check, always_repeat=True, n_jobs=request.n_jobs
     )
-    return Scenario(_gathered(records, "a model run in Python"), repeatable)
+    return Scenario(_gathered(records, "a model run in Python"), fault in ("", PARTLY_FIXED), fault)
 
 
 def _record(output: Any, request: Request) -> dict[Any, Any]:

@@ -49,8 +49,12 @@ def estimate(
     steady: bool,
     cuts: list[int] | None,
     level: float,
+    copies: str,
 ) -> Estimate:
-    """`cuts` are the observations to delete from each run, or None to leave that to a rule."""
+    """`cuts` are the observations to delete from each run, or None to leave that to a rule.
+
+    `copies` says which runs are copies of others, if any are.
+    """
     if steady and len(runs) == 1:
         return _from_one_run(runs[0], measure, statistic, cuts[0] if cuts else 0, level)
     found, n = Estimate(), len(runs)
@@ -66,7 +70,7 @@ def estimate(
             "one run of a terminating study is one observation. Make more runs, or, if each value "
             "here is the result of a whole run, read the file with run='rows'.",
         )
-    faults = _guards.copies(runs, found.figures)
+    faults = [copies] if copies else []
     if n < _FEWEST_RUNS and statistic != "probability":
         faults += [f"{n} runs say too little about the spread. Make at least {_FEWEST_RUNS}."]
     if statistic == "mean":

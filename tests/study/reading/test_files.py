@@ -294,10 +294,8 @@ def test_scenarios_shuffled_together_are_not_pooled_in_silence(read, settings, c
     log = pd.DataFrame({"run": np.tile([1, 2, 3], 40), "rule": np.repeat(settings, 60)})
     log = log.assign(t=rng.random(120), wait=rng.random(120)).sample(frac=1, random_state=0)
     text = log[columns].to_csv(index=False)
-    with pytest.raises(ValueError, match="'rule' takes the values"):
-        read(text)  # chance does not give every run 20 rows of each
-    text = log[columns][1:].to_csv(index=False)
     assert "pooled although they differ in 'rule'" in repr(read(text))
+    assert any("'rule'" in doubt for doubt in doubts(read(text)))
     assert "pooled" not in repr(read(text, where={"rule": settings[1]}))
     assert "pooled" not in repr(read(text, ignore=["rule"]))
 

@@ -23,6 +23,9 @@ def log(order=slice(None), **columns):
         {"customer_id": RNG.permutation(9000)[:N]},
         {"customer": RNG.integers(20, size=N)},
         {"id": RNG.permutation(N), "entry": CLOCK},
+        {
+            "customer": np.where(np.arange(N) % 5 == 4, np.arange(N) - 3, np.arange(N))
+        },  # some return
         {"patient": RNG.permutation(N), "seen": [f"8:{i:02}:00" for i in range(N)]},
     ],
 )
@@ -59,6 +62,7 @@ def test_sorting_shuffled_rows_is_a_doubt_until_it_is_confirmed(read, order):
         {"time": RNG.exponential(size=N), "customer": range(N)},  # a duration
         {"hour": (np.arange(N) + 3) % 22},
         {"time": [f"{(22 + i // 20) % 24}:{3 * (i % 20):02}:00" for i in range(N)]},  # midnight
+        {"time": [f"{(23 + i // 45) % 24}:{i % 45:02}:00" for i in range(N)]},  # only just past it
         {"ticket_id": 0, "id": RNG.permutation(N)},
     ],
 )
@@ -70,7 +74,7 @@ def test_a_doubtful_clock_is_refused_and_the_last_advice_keeps_the_order(read, c
 
 
 def test_runs_without_numbers_are_not_sorted_into_one(read):
-    with pytest.raises(ValueError, match="more than once"):
+    with pytest.raises(ValueError, match="starts again"):
         read(log(time=[*CLOCK[:24], *CLOCK[:24] + 0.01]))
 
 

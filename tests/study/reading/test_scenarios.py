@@ -89,13 +89,31 @@ def test_classes_of_customer_are_no_doubt_if_each_run_numbers_its_customers_once
     assert "'kind'" in doubts(read(table.assign(customer=own_numbers).to_csv()))[0]
 
 
-@pytest.mark.parametrize("loads", [(0.5, 0.8, 0.9), (4, 2, 1)])
-def test_a_sweep_with_one_row_a_setting_is_pointed_out(read, tmp_path, loads):
-    text = pd.DataFrame({"load": loads, "wait": [1, 4, 9]}).to_csv(index=False)
-    assert "'load' only rises or only falls" in repr(read(text))
-    found = read_scenarios(tmp_path / "results.csv", by="load")
-    assert [lists(found[load]) for load in loads] == [[[1]], [[4]], [[9]]]
-    assert "only rises" not in repr(read("service,wait\n2,1\n5,4\n3,9\n"))
+def test_classes_of_customer_are_no_doubt_in_one_log_whose_clock_goes_on(read):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"came": rng.random(40).cumsum(), "desk": rng.integers(3, size=40)})
+    table["wait"] = rng.random(40)
+    assert "'desk'" in repr(read(table.to_csv())) and doubts(read(table.to_csv())) == []
+    assert "'desk'" in doubts(read(table.drop(columns="came").to_csv()))[0]
+
+
+@pytest.mark.parametrize("loads", [(0.5, 0.6, 0.7, 0.8, 0.9), (32, 16, 8, 4, 2, 1)])
+def test_a_sweep_with_one_row_a_setting_is_no_set_of_replications(read, tmp_path, loads):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.random((len(loads), 3)), columns=["wait", "queue", "busy"])
+    assert doubts(read(table.to_csv(), run="rows")) == []
+    table["load"] = loads
+    for runs in read(table.to_csv(), run="rows"), read(table.to_csv(index_label="run")):
+        assert "'load' only rise(s) or fall(s)" in doubts(runs)[0]
+    assert list(read_scenarios(tmp_path / "results.csv", by="load", value="wait")) == sorted(loads)
+
+
+def test_an_infinite_parameter_is_advised_in_words_that_python_can_read(read):
+    text = "run,room,wait\n1,inf,4\n2,inf,5\n3,10,1\n4,10,2\n"
+    with pytest.raises(ValueError, match=r"where=\{'room': 'inf'\}"):
+        read(text)
+    assert lists(read(text, where={"room": "inf"})) == [[4], [5]]
+    assert lists(read(text, where={"room": np.inf})) == [[4], [5]]
 
 
 def test_an_output_that_splits_the_runs_evenly_is_refused_until_it_is_ignored(read):
@@ -159,5 +177,6 @@ def test_honest_ties_are_no_copies(read, text):
 
 
 def test_long_runs_that_agree_are_copies_without_a_seed(read):
-    rows = [f"{run},{(i * 7 + run % 2) % 23}" for run in range(3) for i in range(20)]
+    counts = np.random.default_rng(0).poisson(9, (2, 20))
+    rows = [f"{run},{count}" for run in range(3) for count in counts[run % 2]]
     assert "runs 0, 2" in read("\n".join(["run,wait", *rows])).reason
