@@ -76,7 +76,7 @@ def state(draw: Callable[[Rng, int], Any], rng: Rng) -> bool:
 
 def factorial(draw: Callable[[Rng, int], Any], rng: Rng) -> bool:
     design = cl.full_factorial({"a": [0, 1], "b": [0, 1]})
-    design = design.loc[design.index.repeat(rng.choice([3, 5, 10]))].reset_index(drop=True)
+    design = design.loc[design.index.repeat(rng.choice([3, 4, 5, 10]))].reset_index(drop=True)
     while not np.ptp(y := draw(rng, len(design))):  # constant output is rightly marked
         pass
     return not cl.factorial_effects(design, y).reliable

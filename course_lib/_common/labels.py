@@ -50,19 +50,22 @@ def names_scenarios(column: pd.Series[Any]) -> bool:
         return False
     level = pd.factorize(column, use_na_sentinel=False)[0]
     counts = np.bincount(level)
-    if len(counts) < 2 or counts.min() < 2:
+    if len(counts) < 2:
         return False
     in_blocks = np.count_nonzero(np.diff(level)) == len(counts) - 1
     in_turn = np.array_equal(level, np.arange(len(level)) % len(counts))
-    # Results that are 0 or 1 line up by luck more easily than other numbers do.
-    enough = counts.min() >= (5 if column.isin((0, 1)).all() else 4 if len(counts) == 2 else 3)
-    return bool(enough and (in_blocks or in_turn or column.dtype.kind == "O"))
+    if column.dtype.kind == "O":
+        return bool(counts.min() >= 4)
+    # Sorted results come in blocks too, but of unlike sizes. A 0/1 result lines up most easily.
+    fewest, spread = (5, 1) if column.isin((0, 1)).all() else (3 + (len(counts) == 2), 2)
+    return bool((in_blocks or in_turn) and fewest <= counts.min() >= counts.max() / spread)
 
 
 def measures_table(runs: list[dict[Any, float]]) -> pd.DataFrame:
     """A row a run, marked so that columns such as 1, 2 and 3 will not pass for steps of time."""
     table = pd.DataFrame(runs)
-    table.attrs["columns"] = "measures"
+    if table.shape[1] <= 30 or isinstance(table.columns[0], str):  # hundreds of numbers are steps
+        table.attrs["columns"] = "measures"
     return table
 
 

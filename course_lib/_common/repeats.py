@@ -103,7 +103,7 @@ def copied_runs(
 
 def _are_copies(runs: Sequence[Floats], groups: list[list[int]]) -> bool:
     """Whether the `groups` of equal runs are more than chance would make of short or quiet runs."""
-    if len(groups) == 1 and len(runs) >= 5:
+    if len(groups) == 1 and (len(runs) - 1) * len(runs[0]) >= 8:
         return not is_constant(runs[0])  # constant output has a reason of its own
     changes = [np.diff(runs[group[0]]) for group in groups]
     for group, mine in zip(groups, changes, strict=True):

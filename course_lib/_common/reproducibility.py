@@ -27,6 +27,7 @@ PARTLY_FIXED = (
     "The model sets a seed of its own, as random.seed(42) does, so part of its luck is the same in "
     "every run, and an interval leaves that part out. Unless that is meant, remove the line."
 )
+_REACH = 200_000  # words: how far apart two runs may leave one stream and be seen to share it
 _SUSPECT = 0.01  # how often a sound model costs one extra run, to show that it keeps nothing
 
 
@@ -65,7 +66,7 @@ def run_watched(
             return own, (random.getstate(), legacy[1].tobytes(), legacy[2:])
 
         before, output, after = states(), model(rng), states()
-        ends = set(getattr(wrapper, "end_states", ()))
+        ends = list(getattr(wrapper, "end_states", ()))
         return output, before[0] != after[0], before[1] != after[1], ends
 
     def unpack(output: Any) -> Any:
@@ -86,20 +87,32 @@ def run_watched(
     if varied and not used_rng:
         return UNSEEDED  # no rerun is needed, and that of a 0/1 output might agree by luck
     doubtful = always_repeat or ends or (used_rng and used_globals)
-    if varied and resemble_neighbours(np.array([_total(output) for output in made]), _SUSPECT):
+    if varied and _drifts(made):
         # The last run, since this process may have kept nothing yet if workers made the others.
         if not is_repeatable(model, streams[-1], made[-1], check):
             return REMEMBERS
     elif doubtful and not is_repeatable(model, streams[0], made[0], check):
         return UNSEEDED
-    return PARTLY_FIXED if varied and ends & seen[1][2] else ""
+    return PARTLY_FIXED if varied and any(map(_on_one_stream, ends, seen[1][2])) else ""
 
 
-def _total(output: Any) -> float:
-    """One figure for a run, which grows if the run holds the results of earlier ones too."""
-    parts = output.values() if isinstance(output, Mapping) else None
+def _drifts(outputs: list[Any]) -> bool:
+    """Whether any measure's total is like the run's before, as it is if they share a list."""
+    if isinstance(outputs[0], Mapping):
+        return any(_drifts([output[name] for output in outputs]) for name in outputs[0])
     with np.errstate(all="ignore"):
-        return float(np.sum(output)) if parts is None else sum(map(_total, parts))
+        return resemble_neighbours(np.array([np.sum(output) for output in outputs]), _SUSPECT)
+
+
+def _on_one_stream(first: Any, second: Any) -> bool:
+    """Whether one state of a Mersenne Twister (624 words and a place) leads to the other."""
+
+    def words(state: Any, n: int) -> bytes:
+        twister: Any = np.random.MT19937(0)
+        twister.state = {**twister.state, "state": {"key": state[:-1], "pos": state[-1]}}
+        return bytes(twister.random_raw(n))
+
+    return words(first, 4) in words(second, _REACH) or words(second, 4) in words(first, _REACH)
 
 
 def is_repeatable(

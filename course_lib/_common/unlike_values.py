@@ -13,7 +13,7 @@ from course_lib._common.arguments import Floats, is_constant
 from course_lib._common.moments import standard_deviation
 
 _MOST_PLACES = 8
-_DURATION = re.compile(r"(?i)wait(?!ing.?(line|list|room))|time|delay|duration|service|stay|late")
+_DURATION = re.compile(r"(?i)time|delay|duration|stay|sojourn|wait(?!ing)|^service|(?<![a-z])late")
 
 
 def unlike_places(runs: Sequence[Floats]) -> str:

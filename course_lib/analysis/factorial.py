@@ -176,8 +176,8 @@ def _width_of_ties(by_point: Floats, level: float) -> float:
 def _repetition(by_point: Floats) -> str:
     """Why the replications, which are the columns, cannot pass for independent ones."""
     n, distinct = by_point.shape[1], np.unique(by_point, axis=1).shape[1]
-    # A few replications of a 0/1 output agree at every point by chance.
-    fewest = 5 if np.isin(by_point, (0, 1)).all() else 2
+    # Two or three replications of a 0/1 output agree at every point by chance.
+    fewest = 4 if np.isin(by_point, (0, 1)).all() else 2
     if is_constant(by_point) or (n >= fewest and all(map(is_constant, by_point))):
         return CONSTANT if is_constant(by_point) else f"at each point, {CONSTANT}"
     # Small counts can tie at every point by chance, but not with the regularity of copies.

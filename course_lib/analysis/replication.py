@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from course_lib._common.arguments import Seed, as_floats, as_generator, count, number
-from course_lib._common.labels import by_label, measures_table, named_measures
+from course_lib._common.labels import by_label, measures_table, named_measures, positions
 from course_lib._common.reproducibility import run_watched, warn_of
 from course_lib._common.running import Model
 
@@ -83,10 +83,7 @@ def replicate(
             raise ValueError(f"it is a list of records. Return one dict of numbers, {_KEEP_ALL}")
         if isinstance(output, pd.Series | pd.DataFrame):
             labelled[:] = labelled or [output.copy()]
-            # Other labels than the first run's are the run's own times or customers, unless text.
-            same_labels = output.index.is_unique and set(output.index) == set(labelled[0].index)
-            if same_labels or named_measures(output):
-                output = by_label(output, labelled[0], ("output", "that of the first run"))
+            output = _matched(output, labelled[0])
         values = as_floats(output, "output").copy()  # the model may reuse its array
         if outputs and values.shape != outputs[0].shape:
             raise ValueError(
@@ -98,6 +95,20 @@ def replicate(
     fault = run_watched(outputs, model, streams, check=check, n_jobs=n_jobs, progress=progress)
     warn_of(fault, rng)
     return measures_table(outputs) if isinstance(outputs[0], dict) else np.array(outputs)
+
+
+def _matched(output: Any, first: Any) -> Any:
+    """A pandas output in the order of the first run's, where its labels are names.
+
+    Other labels are the run's own times or customers, whose order is part of the result.
+    """
+    names = ("output", "that of the first run")
+    if output.ndim == first.ndim == 2 and set(output) == set(first):
+        return output.iloc[:, positions(output.columns, first.columns, names)]
+    tally = output.ndim == 1 and output.name in ("count", "proportion")  # from value_counts
+    if named_measures(output) or (tally and set(output.index) == set(first.index)):
+        return by_label(output, first, names)
+    return output
 
 
 def as_measures(output: Any, earlier: list[Any]) -> dict[Any, float]:

@@ -295,6 +295,7 @@ def run_until_precise(
 
     running: dict[str, Any] = {"check": check, "n_jobs": n_jobs, "progress": False}
     interrupted, watch, streams = False, rng is not None, list[np.random.Generator]()
+    fault = ""
     try:
         while True:
             if (more := min(n, cap) - len(outputs)) >= 0:  # a resumed study skips its past rounds
@@ -302,7 +303,7 @@ def run_until_precise(
                 if not (watch and more):
                     run_into(outputs, [model] * more, streams, **running)
                 elif (fault := run_watched(outputs, model, streams, **running)) != REMEMBERS:
-                    warn_of(fault, rng)  # the other fault is looked for at the end, in all the runs
+                    warn_of(fault, rng)
                 watch = watch and not more
                 columns = _columns(outputs)
                 found = [(g, estimate(columns[k], level)) for k, g in goals.of([*columns]).items()]
@@ -324,7 +325,9 @@ def run_until_precise(
         interval = estimate(x, level) if len(x) > 1 else lone
         results[name] = _conclude(x, interval, targets.get(name), floor, max_runs, interrupted)
         alike = guarded and streams and results[name].reliable and in_streaks(x, np.median(x))
-        if alike and not is_repeatable(model, streams[-1], outputs[-1], check):
+        if fault == REMEMBERS or (
+            alike and not is_repeatable(model, streams[-1], outputs[-1], check)
+        ):
             results[name] = replace(results[name], reliable=False, reason=REMEMBERS)
     if not isinstance(outputs[0], dict):
         return results[None]

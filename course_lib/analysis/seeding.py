@@ -73,8 +73,8 @@ def seeded(model: Callable[..., Any], *, argument: str | None = None) -> Callabl
 class _Seeded:
     model: Callable[..., Any]
     argument: str | None
-    # Where the last run left the global generators. If two runs agree, the model reseeded one.
-    end_states: list[int] = field(default_factory=list, compare=False, repr=False)
+    # Where the last run left the global generators. This shows a model that seeds them itself.
+    end_states: list[Any] = field(default_factory=list, compare=False, repr=False)
 
     def __call__(self, *args: Any, rng: Any = None, **named: Any) -> Any:
         if rng is None and args and isinstance(args[-1], np.random.Generator):
@@ -95,9 +95,6 @@ class _Seeded:
                 return self.model(*args, **named)
             finally:
                 legacy: Any = np.random.get_state()  # noqa: NPY002
-                self.end_states[:] = (
-                    hash(random.getstate()[1][:-1]),
-                    hash(tuple(legacy[1].tolist())),
-                )
+                self.end_states[:] = random.getstate()[1], (*legacy[1].tolist(), legacy[2])
                 random.setstate(before[0])
                 np.random.set_state(before[1])  # noqa: NPY002

@@ -160,7 +160,8 @@ def _report(args: argparse.Namespace) -> int:
     read = list(study.read)
     for measure in measures:
         if (real := measure.observed) is not None:  # a log of states was weighted, so say that
-            weighted = real.states and measure.per_run == "mean"
+            timed = measure.over_time and real.clock and any(real.clock == x.clock for x in read)
+            weighted = timed or (real.states and measure.per_run == "mean")
             read.append(real.over_time(measure.over_time) if weighted else real)
     said: set[str] = set()
     for runs in read:  # how each file was understood, without saying any note twice

@@ -53,10 +53,20 @@ def test_a_list_that_is_never_emptied_is_noticed(run, rng):
 
     def day(rng):
         waits.extend(rng.exponential(size=5))
-        return np.sum(waits)
+        return {"wait": np.sum(waits), "served": rng.poisson(1e6)}
 
     with pytest.warns(UserWarning, match="keep something between runs"):
         run(day, 10, rng=rng)
+
+
+def test_such_a_list_makes_a_report_and_a_precise_mean_unreliable():
+    def forgetful():
+        waits = []
+        return lambda rng: waits.extend(rng.exponential(size=20)) or np.mean(waits)
+
+    report = build_study(forgetful(), rng=0).findings[0].first
+    result = cl.run_until_precise(forgetful(), relative=0.05, min_runs=20, rng=0)
+    assert "between runs" in report.reason and "between runs" in result.reason
 
 
 @pytest.mark.filterwarnings("error")
@@ -64,7 +74,7 @@ def test_a_fixed_seed_that_freezes_part_of_the_model_is_noticed():
     def day(fixed=True):
         if fixed:
             random.seed(42)
-        return random.random() + np.random.random()  # noqa: NPY002
+        return sum(random.random() for _ in range(np.random.randint(5000)))  # noqa: NPY002
 
     with pytest.warns(UserWarning, match="sets a seed of its own"):
         cl.replicate(cl.seeded(day), 5, rng=0)
@@ -77,7 +87,18 @@ def test_labels_that_are_numbers_are_matched_too():
     def tally(rng):
         return pd.Series([1] * 3 + [2] * 5).value_counts().sample(frac=1, random_state=rng)
 
-    assert not np.ptp(cl.replicate(tally, 10, rng=0), axis=0).any()
+    def table(rng):
+        return pd.DataFrame({"a": 0, "b": 9}, rng.random(3)).sample(
+            frac=1, axis=1, random_state=rng
+        )
+
+    for model in tally, table:
+        assert not np.ptp(cl.replicate(model, 10, rng=0), axis=0).any()
+
+
+def test_a_series_that_the_model_sorted_stays_sorted():
+    runs = cl.replicate(lambda rng: pd.Series(rng.random(5)).sort_values(), 10, rng=0)
+    assert (np.diff(runs) > 0).all()
 
 
 def test_a_named_tuple_and_a_table_keep_their_names():
@@ -150,3 +171,7 @@ def test_whole_times_are_told_to_be_floats():
     with pytest.raises(ValueError, match="times are floats"):
         build_study(day(int), warm_up=10, kind="terminating", rng=0)
     assert build_study(day(float), warm_up=10, rng=0).findings[0].first.truncation == 10
+
+
+def test_a_few_short_runs_that_are_all_the_same_are_copies():
+    assert "copies" in cl.proportion_interval([[0, 1, 1, 0, 1, 0, 0, 0]] * 4).reason

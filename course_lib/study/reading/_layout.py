@@ -161,7 +161,10 @@ class Layout:
             even = []  # so few values may rise evenly by chance
         alike = all(map(names.mentions_time, series))
         worded = [c for c in cells.columns[least > 0] if names.mentions_time(c) and not alike]
-        found = [name for name in series if name in (*worded, *even)]
+        lone = (
+            len(cells) >= 8 and (least >= 0).sum() == 1
+        )  # a run would not differ so from the rest
+        found = [c for c in series if c in (*worded, *even) or (lone and least[c] > 0)]
         if not found or found == series:
             return series
         fact = (

@@ -139,7 +139,9 @@ def run_numbers(column: Column) -> tuple[NDArray[Any], list[Any]]:
         usual, times = Counter(sorted(shapes)).most_common(1)[0]
         strays = [i for i, shape in enumerate(shapes) if shape != usual]
         if strays and "#" in usual and (usual == "#" or times > max(1, len(shapes) / 2)):
-            problem = "is not like the other runs' labels. If the row is no run, remove it."
+            problem = (
+                "is not like the other runs' labels. Rename it, or if it is no run, remove it."
+            )
             raise bad_cell(column, int((codes == strays[0]).argmax()), problem)
     textual = any(isinstance(label, str) for label in labels)
     ordered = sorted(set(labels), key=natural if textual else None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,13 +13,14 @@ from scipy import stats
 
 from course_lib._common.arguments import Floats
 from course_lib.study.reading import _numbers
-from course_lib.study.reading._column_names import COUNTER, END, TIME, bare
+from course_lib.study.reading._column_names import COUNTER, TIME, bare, key
 from course_lib.study.reading._layout import Layout
 from course_lib.study.reading._messages import Message, as_message, refusal
 
 MOST_LEVELS = 200  # a column that takes more values within one run is no parameter
-_CLOSELY = 0.55  # a correlation: two runs under one number give 0.5
 _ENOUGH = 12  # rows: fewer fall into any pattern by chance
+# The time of leaving says nothing against the order of arrival.
+_LEAVING = re.compile(r"^end|end$|endt|out$|exit|leav|left|depart|discharg|finish|complet|done")
 _KEEP = "To keep the order of the file, say {}."
 
 
@@ -52,7 +54,6 @@ def sort(values: list[Floats], times: list[Floats], layout: Layout, run: Any) ->
     """Sort each run's values and times in place, or empty `times` if they prove to be none."""
     moved = [i for i, time in enumerate(times) if (time[1:] < time[:-1]).any()]
     if moved and not _is_clock(times, layout, run):
-        layout.notes.append(f"{layout.time!r} is no clock, so the order is the file's.")
         times.clear()
         return
     for i in moved:
@@ -78,39 +79,47 @@ def _is_clock(times: list[Floats], layout: Layout, run: Any) -> bool:
         raise refusal(fact) if asked else refusal(fact, _KEEP, keep)
     if asked:
         return True
-    follows, tied = _follows_the_rows(times), not pooled and max(map(np.max, repeats)) > 1
-    # The time of leaving says nothing against the order of arrival.
-    rivals = [c for c in layout.others.columns if bare(c) not in END and not follows]
-    rival = rising(layout, (c for c in rivals if counter or bare(c) in (*TIME, *COUNTER)), run)
     fact = f"{name!r} does not follow the order of the rows"
     mend = f"If it is the clock, say {{}}. {_KEEP}", {"time": name}, keep
-    if not pooled and _starts_again(times, follows):
-        raise refusal(f"{fact}: it starts again, as at midnight or in a run with no number.", *mend)
-    gaps = any(np.ptp(time) >= 2 * len(time) for time in times)
-    if counter and (rival or tied or (gaps and not follows)):
-        return False  # account numbers
-    if follows:
+    if not pooled and _starts_again(times):
+        raise refusal(f"{fact}: it starts again, as at midnight or in another run.", *mend)
+    tied = counter and not pooled and max(map(np.max, repeats)) > 1
+    # A duration may drift upwards, so a time must follow closely. Account numbers do not drift.
+    if not tied and _follows_the_rows(times, 0 if counter else 0.55):
         return True
-    if rival or (bare(name).endswith("id") and len(run) >= _ENOUGH):
+    rivals = [c for c in layout.others.columns if not _LEAVING.search(key(c))]
+    rival = rising(layout, (c for c in rivals if counter or bare(c) in (*TIME, *COUNTER)), run)
+    backwards = not any((np.diff(time) > 0).any() for time in times)
+    gaps = not backwards and any(np.ptp(time) >= 2 * len(time) for time in times)
+    if counter and (rival or tied or gaps):
+        fact += ", and was taken for account numbers, so the order is the file's."
+        layout.notes.append(Message(fact, *mend, doubt=not gaps))
+        return False
+    if rival or (bare(name).endswith("id") and len(run) >= _ENOUGH and not backwards):
         raise refusal(f"{fact}, and {rival!r} does." if rival else f"{fact}.", *mend)
     fact += ", so if it is no clock, sorting by it has made the order wrong."
     layout.notes.append(Message(fact, *mend, doubt=True))
     return True
 
 
-def _follows_the_rows(times: list[Floats]) -> bool:
+def _follows_the_rows(times: list[Floats], at_least: float) -> bool:
     """Whether the times rise with the rows, by Spearman's correlation, as in a log of leavers."""
     ranks = [stats.rankdata(t[:: 1 + len(t) // 1000]) for t in times]
     x = np.concatenate([(rank - rank.mean()) / len(rank) for rank in ranks])
     y = np.concatenate([(np.arange(len(rank)) + 0.5) / len(rank) - 0.5 for rank in ranks])
     by_chance = 2.33 / (len(x) - len(times)) ** 0.5  # is passed once in a hundred shuffles
-    return bool(x @ y > max(_CLOSELY, by_chance) * (x @ x * (y @ y)) ** 0.5)
+    return bool(x @ y > max(at_least, by_chance) * (x @ x * (y @ y)) ** 0.5)
 
 
-def _starts_again(times: list[Floats], follows: bool) -> bool:
-    """Whether the times seldom fall, but then fall far."""
-    falls = np.concatenate([-np.diff(time) / (np.ptp(time) or 1) for time in times])
-    return bool(np.mean(falls[falls != 0] > 0) <= 0.1 and (falls.max() > 0.9 or not follows))
+def _starts_again(times: list[Floats]) -> bool:
+    """Whether the times seldom fall, and then mostly go far back and carry on from there."""
+    far = []
+    for time in (each - each.min() for each in times):
+        at = np.flatnonzero(np.diff(time) < 0)
+        after = np.append(time, np.inf)[at + 2]
+        far += list((at >= 2) & (time[at + 1] < time[at] / 2) & (after < time[at]))
+    moves = sum(np.count_nonzero(np.diff(time)) for time in times)
+    return bool(len(far) <= moves / 4 and np.mean(far) > 0.5)
 
 
 def _pooled(layout: Layout, run: Any) -> bool:
@@ -122,7 +131,13 @@ def _pooled(layout: Layout, run: Any) -> bool:
 def rising(layout: Layout, names: Iterable[str], run: Any) -> str | None:
     """The first of these columns to rise through each run, and so vouch for the file's order."""
     for name in names:
-        if bare(name) not in ("", "index", "unnamed0"):  # a row number rises in any order
+        if bare(name) not in (
+            "",
+            "index",
+            "unnamed0",
+            "x",
+            "row",
+        ):  # a row number rises in any order
             with contextlib.suppress(ValueError):
                 for time in _numbers.times(layout.table[name], layout.grid.numbers):
                     if (change := steps(time, run)).min() >= 0 and np.mean(change > 0) > 0.5:

@@ -15,7 +15,7 @@ from course_lib.study.reading._column_names import bare, listed
 from course_lib.study.reading._layout import Layout
 from course_lib.study.reading._levels import levels
 from course_lib.study.reading._messages import Advice, Message, refusal
-from course_lib.study.reading._numbers import is_date
+from course_lib.study.reading._numbers import is_date, is_number
 from course_lib.study.reading._order import MOST_LEVELS, rising, steps
 
 _CHOOSE = "If one is a parameter, choose its value with {}.", {"where": ...}
@@ -108,7 +108,7 @@ def _splits_runs(level: Any, run: Any, time: Floats | None, gaps: bool) -> bool:
     in_blocks = np.count_nonzero(steps(level, run)) == len(parts) - runs
     if gaps or time is None:
         in_every_run = len(parts) == runs * count and (runs > 1 or _is_designed(level))
-        return bool(in_blocks and in_every_run and not gaps)
+        return bool(in_blocks and in_every_run and (not gaps or len(parts) == len(rows)))
     of_run = parts.assign(span=parts.end - parts.start).groupby("run")
     overlap = of_run.end.min() - of_run.start.max() > of_run.span.min() / 2
     if in_blocks and overlap[of_run.size() > 1].mean() > 0.5:
@@ -175,8 +175,8 @@ def _refusal(
     if guessed and splits and len(chosen) == 1 and not layout.by:
         if not layout.run:
             mends["If it numbers the runs, say {}."] = {"run": name}
-        numbers = layout.table[name].dtype.kind in "iuf"
-        if not request.time and (bare(name) in names.TIME or (numbers and not layout.time)):
+        numbers = all(is_number(str(value)) for value in chosen[name])
+        if numbers and not request.time and (bare(name) in names.TIME or not layout.time):
             instead = request.ignoring(layout.time) if layout.time else {}
             mends["If it gives the time, say {}."] = {"time": name, **instead}
     if hint:

@@ -20,6 +20,7 @@ from course_lib.study.reading._messages import Message
 from course_lib.study.reading._numbers import AMBIGUOUS, MISSING, Column, decimal_mark, is_number
 
 _SEPARATORS = "\t;|,"
+_ROW_NAMES = re.compile(rb'".*\n"\d+"[ \t;]')
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*(?:"|\Z)')  # the end may be cut off
 
 
@@ -128,6 +129,9 @@ class Grid:
             names = [f"column {i + 1}" for i in range(max(map(len, self.head.values())))]
         else:
             first, names = header, self.head[header]
+            # R's write.table quotes the numbers of the rows, and gives them no heading.
+            if len(self.head.get(header + 1, ())) > len(names) and _ROW_NAMES.match(self.data):
+                names = ["", *names]
         table = self.below(header or first - 1, len(names))
         table.columns = pd.Index(names, dtype=object)
         if table.empty:

@@ -23,9 +23,10 @@ MOST_CELLS = 30_000_000  # of a worksheet, the empty ones between the others inc
 
 _JSON = re.compile(rb'\s*(\{\s*"|\[\s*([\[{"]|[-\d.eE+]+\s*,))')
 _JSON_LAYOUTS = {
-    rb"\s*\{.*\}\s*\n\s*\{": ", lines=True",
-    rb'\s*\{\s*"columns"': ", orient='split'",
-    rb'\s*\{\s*"schema"': ", orient='table'",
+    rb"\s*\{.*\}\s*\n\s*\{": ", lines=True)",
+    rb'\s*\{\s*"columns"': ", orient='split')",
+    rb'\s*\{\s*"schema"': ", orient='table')",
+    rb"\s*\{": ", typ='series').apply(pandas.Series).T",  # its columns may differ in length
 }
 _CODE_PAGES = [f"cp{n}" for n in (*range(1252, 1259), 1250, 1251, 932, 936, 949, 950, 850)]
 
@@ -54,16 +55,16 @@ def decode(path: Path, names: Sequence[str], sheet: str | None, notes: list[str]
     if b"\0" in data:
         raise ValueError("this is not text, or it is damaged. Unpack it, or save it as CSV.")
     if _JSON.match(data) and data[-99:].rstrip().endswith((b"}", b"]")):
-        orient = next((how for sign, how in _JSON_LAYOUTS.items() if re.match(sign, data)), "")
+        orient = next((how for sign, how in _JSON_LAYOUTS.items() if re.match(sign, data)), ")")
         raise _convert(path, "JSON", orient)
     if re.search(rb"\r(?!\n)", data[:1_000_000]):  # old Macs; every parser knows the other ends
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data
 
 
-def _convert(path: Path, kind: str, options: str = "") -> ValueError:
+def _convert(path: Path, kind: str, options: str = ")") -> ValueError:
     target = f"{path}.csv"  # with mode="x", so that no file of that name is overwritten
-    line = f"pandas.read_{kind.lower()}({str(path)!r}{options}).to_csv({target!r}, mode='x')"
+    line = f"pandas.read_{kind.lower()}({str(path)!r}{options}.to_csv({target!r}, mode='x')"
     needs = " (after pip install pyarrow)" * (kind != "JSON")
     return ValueError(f"this is a {kind} file. Convert it to CSV in Python{needs}, with {line}")
 

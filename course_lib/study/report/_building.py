@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._common.arguments import Seed, as_generator, count, fraction, positive
-from course_lib._common.reproducibility import PARTLY_FIXED
+from course_lib._common.reproducibility import PARTLY_FIXED, REMEMBERS
 from course_lib.study.report import _sources
 from course_lib.study.report._finding import Plan, find, weighted
 from course_lib.study.report._measure import Measure
@@ -144,6 +144,7 @@ def build_study(
         level=level,
         verdicts=len(scenarios) * sum(bool(measure.limits) for measure in wanted),
         baseline=_baseline(list(scenarios), baseline),
+        remembering=[name for name, each in scenarios.items() if each.fault == REMEMBERS],
         has_series=any(
             measure.per_run == "mean" and max(len(run) for runs in x.values() for run in runs) > 1
             for measure, x in zip(wanted, outputs, strict=True)

@@ -11,6 +11,7 @@ import numpy as np
 
 from course_lib._common.arguments import Floats, as_series
 from course_lib._common.repeats import von_neumann_p_value
+from course_lib._common.reproducibility import REMEMBERS
 from course_lib._common.unlike_values import looks_like_states, unlike_places
 from course_lib.analysis.intervals import qualified
 from course_lib.analysis.validation import Validation, validate_mean
@@ -23,7 +24,8 @@ from course_lib.study.report._sources import NEEDS_TIMES, NO_CLOCK
 _LONG = 100  # observations in a run, from which a study of unstated kind is taken as steady-state
 _UNWEIGHTED = (
     "The values look like a state, such as a queue's length, but are not weighted by how long "
-    "each lasted. If they were recorded at each change, give the measure over_time=."
+    "each lasted. If they were recorded at each change, and are not one for each customer, "
+    "give the measure over_time=."
 )
 _COUNTER = re.compile(r"(?i)(customer|patient|job|entity|obs|observation)?[ _]?(id|no|number)?")
 
@@ -39,6 +41,7 @@ class Plan:
     verdicts: int  # how many the study gives
     baseline: Any
     has_series: bool  # whether any measure follows a run from its start to its end
+    remembering: list[Any]  # the scenarios whose model keeps something between runs
 
 
 def find(
@@ -62,7 +65,7 @@ def find(
     statistic, caution = _statistic(measure, list(outputs.values()), one_figure)
     estimates, reports = {}, {}
     for name, runs in outputs.items():
-        cuts = _cuts(runs, plan)
+        cuts, fault = _cuts(runs, plan), runs.reason or REMEMBERS * (name in plan.remembering)
         found = _statistics.estimate(
             list(runs),
             measure,
@@ -70,7 +73,7 @@ def find(
             steady=steady,
             cuts=cuts,
             level=plan.level,
-            copies=runs.reason,
+            fault=fault,
         )
         found.cautions += cautions + caution + _doubts(runs, cuts, measure, plan)
         validation = None

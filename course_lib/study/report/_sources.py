@@ -88,7 +88,7 @@ def _from_any(source: Any, request: Request) -> dict[Any, Scenario]:
             return _from_design(source, request)
         if request.by is not None or any(RUN_COLUMN.fullmatch(str(name)) for name in source):
             return _from_log(source, request)
-        _refuse_scenarios(source)
+        _refuse_scenarios(source, request.outputs or ())
         source = source.to_dict("records")
     given = {name for name, value in {"by": request.by, **request.reading}.items() if value}
     if for_files := given - {"time", "skip_missing"}:
@@ -135,10 +135,10 @@ def _has_named_columns(table: pd.DataFrame) -> bool:
     return any(isinstance(name, str) for name in table) and not in_time
 
 
-def _refuse_scenarios(table: pd.DataFrame) -> None:
+def _refuse_scenarios(table: pd.DataFrame, outputs: Sequence[Any]) -> None:
     """Raise if, in a table with a row for each run, some column seems to name scenarios."""
     for name, column in table.items():
-        if table.shape[1] > 1 and names_scenarios(column):
+        if table.shape[1] > 1 and name not in outputs and names_scenarios(column):
             raise ValueError(
                 f"The rows differ in {name!r}, which seems to name scenarios. Compare them with "
                 f"build_study(runs, measures, by={name!r}, run='rows'), or drop that column."

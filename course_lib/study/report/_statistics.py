@@ -49,11 +49,11 @@ def estimate(
     steady: bool,
     cuts: list[int] | None,
     level: float,
-    copies: str,
+    fault: str,
 ) -> Estimate:
     """`cuts` are the observations to delete from each run, or None to leave that to a rule.
 
-    `copies` says which runs are copies of others, if any are.
+    `fault` is any reason why the runs are not independent.
     """
     if steady and len(runs) == 1:
         return _from_one_run(runs[0], measure, statistic, cuts[0] if cuts else 0, level)
@@ -70,7 +70,7 @@ def estimate(
             "one run of a terminating study is one observation. Make more runs, or, if each value "
             "here is the result of a whole run, read the file with run='rows'.",
         )
-    faults = [copies] if copies else []
+    faults = [fault] if fault else []
     if n < _FEWEST_RUNS and statistic != "probability":
         faults += [f"{n} runs say too little about the spread. Make at least {_FEWEST_RUNS}."]
     if statistic == "mean":
@@ -84,8 +84,8 @@ def estimate(
                 "different scenarios, or does the model keep something from one run to the next?"
             ]
     else:
-        found.interval, fault = _pooled(kept, measure, level)
-        faults = faults or fault
+        found.interval, of_pooling = _pooled(kept, measure, level)
+        faults = faults or of_pooling
     if steady and found.faults and not faults:
         way = _guards.drift([run[cut:] for run, cut in zip(runs, cuts or [0] * n, strict=True)])
         found.drift = way if measure.within is None else -way

@@ -132,3 +132,11 @@ def test_respelling_the_advice_leaves_the_text_of_the_user_alone(read):
     runs = read("run,where=,wait\n1,a,1\n1,b,2\n1,b,3\n1,a,4\n1,a,5\n")
     assert "'where='" in runs.describe(spell) and "with --where." in runs.describe(spell)
     assert doubts(runs)[0].endswith("differ in 'where=', which seemed to be output.")
+
+
+def test_the_line_that_converts_json_with_runs_of_unequal_length(tmp_path):
+    (file := tmp_path / "a.json").write_text('{"run1": [1, 2, 3], "run2": [4, 5]}')
+    with pytest.raises(ValueError, match="is a JSON file") as refusal:
+        cl.read_runs(file)
+    eval(str(refusal.value).partition(", with ")[2], {"pandas": pd})
+    assert [run.tolist() for run in cl.read_runs(f"{file}.csv")] == [[1, 2, 3], [4, 5]]

@@ -46,6 +46,8 @@ SAVED = {
     "padded names": CLEAN.replace("run,time,wait", " Replication , Time (min) , WAIT "),
     "trailing separators": CLEAN.replace("\n", ",\n").replace("wait,", "wait"),
     "spaces": CLEAN.replace(",", "  "),
+    "R's write.table": '"run" "time" "wait"\n'
+    + "".join(f'"{i}" {row}\n' for i, row in enumerate(CLEAN.replace(",", " ").splitlines()) if i),
     "typographic minus": CLEAN.replace("-", "−"),
     "interleaved": "run,t,wait\n2,1,3\n1,2,1234.5\n2,0,-0.5\n1,0,1.5\n2,2,4.125\n1,1,2.25\n",
     "each line in one cell": wrapped(CLEAN),
@@ -227,10 +229,11 @@ def test_other_names_for_the_run_must_be_seen_to_count(read, name):
         ("k", [1, 2, 3]),
         ("elapsedTime", [0.2, 0.9, 4]),
         ("x", range(0, 60, 10)),
+        ("elapsed", [0.2, 0.9, 4, 4.5, 7, 7.1, 9, 12]),
     ],
 )
 def test_a_counter_does_not_become_a_run(read, name, counts):
-    level = [1.5, 2.5, 2, 0, 7, 1][: len(counts)]
+    level = [1.5, 2.5, 2, 0, 7, 1, 3, 2][: len(counts)]
     table = pd.DataFrame({name: counts, "level": level})
     for value in (None, "level"):
         assert lists(read(table.to_csv(index=False), value, run="columns")) == [level]

@@ -109,3 +109,34 @@ def test_a_date_that_nobody_asked_for_is_no_obstacle(read, days, time):
     text = "Date,Visit,In,wait\n{0},1,9:00,3\n{0},1,9:05,4\n{1},2,9:01,2\n{1},2,9:30,6\n"
     runs = read(text.format(*days), run="visit", time=time)
     assert [run.tolist() for run in runs] == [[3, 4], [2, 6]]
+
+
+@pytest.mark.parametrize("end", ["discharged_at", "leave_time", "time_out", "X"])
+def test_a_short_log_of_leavers_is_sorted_whatever_its_end_is_called(read, end):
+    text = f"patient,{end},wait\n3,5,2\n1,8,7\n4,9,5\n2,12,10\n"
+    assert read(text)[0].tolist() == [7, 10, 2, 5]
+
+
+def test_numbers_that_may_count_the_customers_are_passed_over_with_a_doubt(read):
+    text = "patient,seen,wait\n3,5,2\n1,8,7\n4,9,5\n2,12,10\n"
+    (note,) = [note for note in read(text).notes if note.doubt]
+    found = [read(text, **advice) for advice in note.advice]
+    assert [runs[0].tolist() for runs in found] == [[7, 10, 2, 5], [2, 7, 5, 10]]
+    assert not any(map(doubts, found))
+
+
+def test_every_tenth_customer_with_the_latest_first(read):
+    assert read("customer,wait\n40,9\n30,5\n20,2\n10,0\n")[0].tolist() == [0, 2, 5, 9]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"customer": [1, 2, 3, 4, 1, 2, 3]},
+        {"arrival": [*CLOCK[:8], *CLOCK + 0.01]},
+        {"time": ["22:00", "22:30", "23:00", "23:30", "00:00", "00:30"]},
+    ],
+)
+def test_a_clock_that_starts_again_is_refused_however_long_the_parts(read, columns):
+    with pytest.raises(ValueError, match="starts again"):
+        read(pd.DataFrame(columns).assign(wait=1.5).to_csv(index=False))

@@ -180,3 +180,10 @@ def test_long_runs_that_agree_are_copies_without_a_seed(read):
     counts = np.random.default_rng(0).poisson(9, (2, 20))
     rows = [f"{run},{count}" for run in range(3) for count in counts[run % 2]]
     assert "runs 0, 2" in read("\n".join(["run,wait", *rows])).reason
+
+
+def test_an_inner_loop_with_an_empty_level(read):
+    rows = [f"{run},{room},{run / 4}" for run in range(3) for room in ("", 10, 20)]
+    with pytest.raises(ValueError, match="'room' takes the values None, 10, 20") as refusal:
+        read("\n".join(["run,room,wait", *rows]))
+    assert not any("time" in advice for advice in refusal.value.args[0].advice)
