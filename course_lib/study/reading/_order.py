@@ -81,7 +81,8 @@ def _is_clock(times: list[Floats], layout: Layout, run: Any) -> bool:
         return True
     fact = f"{name!r} does not follow the order of the rows"
     mend = f"If it is the clock, say {{}}. {_KEEP}", {"time": name}, keep
-    if not pooled and _starts_again(times):
+    appended = len(times) <= np.count_nonzero(np.diff(run)) < len(run) / 10  # runs 1, 2, 1, 2
+    if not pooled and (appended or _starts_again(times)):
         raise refusal(f"{fact}: it starts again, as at midnight or in another run.", *mend)
     tied = counter and not pooled and max(map(np.max, repeats)) > 1
     # A duration may drift upwards, so a time must follow closely. Account numbers do not drift.
@@ -90,10 +91,10 @@ def _is_clock(times: list[Floats], layout: Layout, run: Any) -> bool:
     rivals = [c for c in layout.others.columns if not _LEAVING.search(key(c))]
     rival = rising(layout, (c for c in rivals if counter or bare(c) in (*TIME, *COUNTER)), run)
     backwards = not any((np.diff(time) > 0).any() for time in times)
-    gaps = not backwards and any(np.ptp(time) >= 2 * len(time) for time in times)
-    if counter and (rival or tied or gaps):
+    spacing = 1 if backwards else max(np.ptp(time) / len(time) for time in times)
+    if counter and (rival or tied or spacing >= 2):
         fact += ", and was taken for account numbers, so the order is the file's."
-        layout.notes.append(Message(fact, *mend, doubt=not gaps))
+        layout.notes.append(Message(fact, *mend, doubt=bool(spacing < 10)))
         return False
     if rival or (bare(name).endswith("id") and len(run) >= _ENOUGH and not backwards):
         raise refusal(f"{fact}, and {rival!r} does." if rival else f"{fact}.", *mend)

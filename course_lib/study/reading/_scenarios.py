@@ -28,6 +28,8 @@ def refuse_mixed(layout: Layout, run: Any, time: Floats | None) -> None:
         layout.parameters is None,
         _runs_named_as_time(layout, time),
     )
+    if others.empty:
+        return
     stated = [*layout.export.streams, *(layout.parameters or ())]
     known = [c for name in stated for c in names.matching(others.columns, name)]
     known = [c for c in known if not names.is_replication(c)]
@@ -69,6 +71,8 @@ def _behaviours(others: pd.DataFrame, run: Any, time: Floats | None) -> dict[str
     """
     found: dict[str, list[str]] = defaultdict(list)
     for name, column in ((name, others[name]) for name in others.columns):
+        if column.iloc[:99_999].groupby(run[:99_999]).nunique().max() > MOST_LEVELS:
+            continue  # as the rest would show, at far more cost
         level = pd.factorize(column, use_na_sentinel=False)[0]
         sizes, changes = np.bincount(level), steps(level, run)
         if changes.any() and len(sizes) <= MOST_LEVELS:

@@ -140,3 +140,10 @@ def test_every_tenth_customer_with_the_latest_first(read):
 def test_a_clock_that_starts_again_is_refused_however_long_the_parts(read, columns):
     with pytest.raises(ValueError, match="starts again"):
         read(pd.DataFrame(columns).assign(wait=1.5).to_csv(index=False))
+
+
+def test_two_experiments_with_the_same_run_numbers_are_not_sorted_into_one(read):
+    parts = [(1, LEAVING), (2, LEAVING), (1, LEAVING[:20]), (2, LEAVING[:30])]
+    tables = [pd.DataFrame({"run": run, "arrival": CLOCK[rows], "wait": 1}) for run, rows in parts]
+    with pytest.raises(ValueError, match="starts again"):
+        read(pd.concat(tables).to_csv(index=False))
