@@ -13,7 +13,7 @@ from course_lib._common.arguments import Floats, as_floats, count
 from course_lib._common.running import run_from_start
 from course_lib.analysis._design_runs import NamedModel, Streams, run_tables, takes_rng, varying
 from course_lib.analysis.intervals import t_interval
-from course_lib.analysis.seeding import seeded
+from course_lib.analysis.seeding import draw_seeds
 
 NOISE_IGNORED = (
     "a change of random stream never changed the output. If nothing in the model is random, drop "
@@ -59,8 +59,8 @@ class Plan:
             raise ValueError(f"An input is named {taken.pop()!r}, which is reserved. Rename it.")
         design.insert(0, "run", design.index)
         if self.stochastic:
-            tell_seed, streams = seeded(lambda seed: seed), sum(self.streams, [])
-            seeds = {stream: run_from_start(tell_seed, stream) for stream in set(streams)}
+            streams = sum(self.streams, [])
+            seeds = {stream: run_from_start(draw_seeds, stream)[0] for stream in set(streams)}
             design["seed"] = [seeds[stream] for stream in streams]
         return design
 

@@ -11,7 +11,7 @@ from scipy import special
 
 from course_lib._common.arguments import Floats, as_series, fraction
 from course_lib._common.formatting import caveat, percent, to_precision
-from course_lib._common.moments import standard_deviation
+from course_lib._common.moments import skewness, standard_deviation
 from course_lib._common.repeats import repetition
 
 __all__ = ["Interval", "mean_interval"]
@@ -152,3 +152,20 @@ def mean_interval(values: ArrayLike, *, confidence_level: float = 0.95) -> Inter
     if (interval.low < 0 or interval.high > 1) and np.all((x == 0) | (x == 1)):
         note = "Caution: the values are all 0 or 1. For a probability, use cl.proportion_interval."
     return qualified(interval, repetition(x), note)
+
+
+def stretched_interval(values: Floats, confidence_level: float) -> Interval:
+    """The t interval, with the arm on the side of the longer tail set by Willink's (2005) formula.
+
+    Willink also shortens the other arm. Leaving that alone costs a little width, and is safer
+    when the sample's skewness is much smaller than the true one, or is mere noise.
+    """
+    plain = t_interval(values, confidence_level)
+    n, mean = plain.n, plain.mean
+    if n < 3 or plain.half_width == 0:
+        return plain
+    s, t = standard_deviation(values), t_quantile(confidence_level, n - 1)
+    g = skewness(values, adjusted=True)
+    arm = willink_multiplier(t, g / n**0.5) * s / n**0.5
+    low, high = (plain.low, mean + arm) if g > 0 else (mean - arm, plain.high)
+    return Interval(mean, low, high, n, confidence_level)

@@ -25,13 +25,18 @@ from course_lib._common.arguments import (
 )
 from course_lib._common.formatting import ShownAsTable, caveat, percent
 from course_lib._common.labels import named_measures
-from course_lib._common.moments import skewness, standard_deviation
+from course_lib._common.moments import standard_deviation
 from course_lib._common.repeats import repetition
 from course_lib._common.reproducibility import REMEMBERS, is_repeatable, run_watched, warn_of
 from course_lib._common.running import Model, progress_bar, run_into
 from course_lib.analysis._pooling import in_streaks
 from course_lib.analysis._precision import Goal, Goals
-from course_lib.analysis.intervals import Interval, t_interval, t_quantile, willink_multiplier
+from course_lib.analysis.intervals import (
+    Interval,
+    stretched_interval,
+    t_interval,
+    t_quantile,
+)
 from course_lib.analysis.replication import as_measures
 
 __all__ = ["SequentialInterval", "SequentialIntervals", "replications_needed", "run_until_precise"]
@@ -279,7 +284,7 @@ def run_until_precise(
     cap = max(count(max_runs, "max_runs", at_least=2), len(outputs))
     source = as_generator(rng)
     source.spawn(len(outputs))  # pass over the streams that the earlier runs may have used
-    estimate = _stretched_interval if guarded else t_interval
+    estimate = stretched_interval if guarded else t_interval
 
     # One bar for all the rounds: none of them alone may last long enough to show its own.
     bar = progress_bar(min(n, cap), progress)
@@ -351,23 +356,6 @@ def _columns(outputs: list[Any]) -> dict[Any, Floats]:
     if not isinstance(outputs[0], dict):
         return {None: np.array(outputs)}
     return {name: np.array([output[name] for output in outputs]) for name in outputs[0]}
-
-
-def _stretched_interval(values: Floats, confidence_level: float) -> Interval:
-    """The t interval, with the arm on the side of the longer tail set by Willink's (2005) formula.
-
-    Willink also shortens the other arm. Leaving that alone costs a little width, and is safer
-    when the sample's skewness is much smaller than the true one, or is mere noise.
-    """
-    plain = t_interval(values, confidence_level)
-    n, mean = plain.n, plain.mean
-    if n < 3 or plain.half_width == 0:
-        return plain
-    s, t = standard_deviation(values), t_quantile(confidence_level, n - 1)
-    g = skewness(values, adjusted=True)
-    arm = willink_multiplier(t, g / n**0.5) * s / n**0.5
-    low, high = (plain.low, mean + arm) if g > 0 else (mean - arm, plain.high)
-    return Interval(mean, low, high, n, confidence_level)
 
 
 def _conclude(

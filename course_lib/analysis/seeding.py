@@ -69,6 +69,13 @@ def seeded(model: Callable[..., Any], *, argument: str | None = None) -> Callabl
     return _Seeded(model, argument or next((name for name in _USUAL if name in parameters), None))
 
 
+def draw_seeds(stream: np.random.Generator) -> list[int]:
+    """A run's seeds: for the model's own argument, for `random`, and for `np.random`."""
+    # Three, as the same one would give `random` and `np.random` related streams. None is 0, which
+    # a model's `if seed:` would take for no seed.
+    return list(stream.integers(1, 2**31, size=3).tolist())
+
+
 @dataclass(frozen=True)
 class _Seeded:
     model: Callable[..., Any]
@@ -82,9 +89,7 @@ class _Seeded:
         if self.argument in named:
             raise ValueError(f"{self.argument} is chosen by cl.seeded: do not pass it as well.")
         stream = as_generator(rng)
-        # Three seeds, as the same one would give `random` and `np.random` related streams. None
-        # is 0, which a model's `if seed:` would take for no seed.
-        own, python_seed, numpy_seed = stream.integers(1, 2**31, size=3).tolist()
+        own, python_seed, numpy_seed = draw_seeds(stream)
         if self.argument:
             named[self.argument] = stream if self.argument == "rng" else own
         with _GLOBAL_GENERATORS:

@@ -15,7 +15,7 @@ LIKENESS = 0.7  # the share of words in common at which an edited cell is still 
 _FIXED: tuple[Role, ...] = ("text", "given", "test")
 
 
-def _words(text: str) -> tuple[str, ...]:
+def words_of(text: str) -> tuple[str, ...]:
     """Editors differ over line endings and blank lines, so texts are compared by their words."""
     return tuple(text.split())
 
@@ -39,11 +39,11 @@ def _by_label(assignment: Assignment, submitted: list[Cell]) -> dict[str, int]:
 
 def _by_text(assignment: Assignment, submitted: list[Cell], places: dict[str, int]) -> None:
     """Add the questions, given cells and tests that have lost their labels, best match first."""
-    free = {i: _words(c.source) for i, c in enumerate(submitted) if i not in places.values()}
+    free = {i: words_of(c.source) for i, c in enumerate(submitted) if i not in places.values()}
     pairs = []
     for cell in assignment.having(*_FIXED):
         if cell.name and cell.name not in places:
-            ours = _words(as_released(cell))
+            ours = words_of(as_released(cell))
             matcher = SequenceMatcher(None, (), ours, autojunk=False)
             for index, words in free.items():
                 matcher.set_seq1(words)
@@ -66,16 +66,16 @@ def _answers_by_names(assignment: Assignment, cells: list[Cell]) -> None:
     for name, stub in stubs.items():
         own = [i for i, cell in enumerate(cells) if cell.name == name]
         own = own or [
-            i for i, c in enumerate(cells) if not c.name and _words(c.source) == _words(stub)
+            i for i, c in enumerate(cells) if not c.name and words_of(c.source) == words_of(stub)
         ]
         wanted = names_set(stub)
-        if not wanted or any(_words(cells[i].source) != _words(stub) for i in own):
+        if not wanted or any(words_of(cells[i].source) != words_of(stub) for i in own):
             continue
         run: list[int] = []  # added code cells in a row, of which the first may hold helpers
         for index, cell in enumerate(cells):
             if cell.name:
                 run = []
-            elif cell.role == "code" and _words(cell.source) != _words(stub):
+            elif cell.role == "code" and words_of(cell.source) != words_of(stub):
                 run.append(index)
                 if wanted <= {n for i in run for n in names_set(cells[i].source)}:
                     for i in own:  # left in, the stub would set the answers back to ...
@@ -105,7 +105,7 @@ def match_cells(assignment: Assignment, submitted: list[Cell]) -> list[Cell]:
     names = {index: name for name, index in places.items()}
     given = assignment.having("identity", "given")
     given_names = {name for cell in given for name in names_set(cell.source)}
-    fixed = {_words(as_released(cell)) for cell in assignment.having(*_FIXED)}
+    fixed = {words_of(as_released(cell)) for cell in assignment.having(*_FIXED)}
 
     cells = []
     for index, cell in enumerate(submitted):
@@ -114,7 +114,7 @@ def match_cells(assignment: Assignment, submitted: list[Cell]) -> list[Cell]:
             if "identity" not in places and names_set(cell.source) >= {"STUDENT_ID", "COURSE_KEY"}:
                 places["identity"] = index
                 cells.append(replace(cell, role="identity", name="identity"))
-            elif _words(cell.source) not in fixed:
+            elif words_of(cell.source) not in fixed:
                 cells.append(_unnamed(cell))
             continue
         matched = [replace(cell, role=original.role, name=original.name)]
@@ -128,12 +128,12 @@ def match_cells(assignment: Assignment, submitted: list[Cell]) -> list[Cell]:
 
 def _evidence(assignment: Assignment, submitted: list[Cell], shared: set[str]) -> float:
     """How much of the assignment shows in the notebook; 0 if it could be a coincidence."""
-    texts = {_words(cell.source) for cell in submitted}
+    texts = {words_of(cell.source) for cell in submitted}
     labels = _by_label(assignment, submitted)
     names = {name for cell in submitted if not cell.is_prose for name in names_set(cell.source)}
     fixed = [cell for cell in assignment.having(*_FIXED) if cell.source not in shared]
     answers = assignment.having("answer")
-    by_text = [_words(as_released(cell)) in texts for cell in fixed]
+    by_text = [words_of(as_released(cell)) in texts for cell in fixed]
     by_label = [cell.name in labels for cell in assignment.having("answer", "test", "written")]
     by_names = [bool(n := names_set(as_released(cell))) and n <= names for cell in answers]
     score = 0.0

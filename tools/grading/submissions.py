@@ -11,7 +11,7 @@ from course_lib.teaching.homework import _plain
 from grading.assembly import written_answers
 from grading.assignments import Assignment, Cell, HomeworkError, as_released, printable, read_cell
 from grading.downloads import File, files_in, is_zip
-from grading.matching import altered_given, match_cells, recognise
+from grading.matching import altered_given, match_cells, recognise, words_of
 from grading.names import is_generic, mentions, rivals, stem
 from grading.platforms import Origin, Sender, platform_origins
 from grading.roster import Person
@@ -168,11 +168,11 @@ def _name_by_folder(found: list[Submission], depth: int, zipped: bool) -> None:
 
 def _is_untouched(submission: Submission) -> bool:
     cells = submission.assignment.cells if submission.assignment else []
-    released = {tuple(as_released(cell).split()) for cell in cells}
+    released = {words_of(as_released(cell)) for cell in cells}
     theirs = [cell for cell in submission.cells if cell.role != "identity"]
     theirs = [cell for cell in theirs if cell.name or not installs_packages(cell.source)]
     own = [cell for cell in theirs if cell.role in ("answer", "written") or not cell.name]
-    return bool(theirs) and all(tuple(cell.source.split()) in released for cell in own)
+    return bool(theirs) and all(words_of(cell.source) in released for cell in own)
 
 
 def _worth_a_row(files: list[Submission]) -> list[Submission]:

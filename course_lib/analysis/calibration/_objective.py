@@ -131,7 +131,6 @@ class Objective:
 
 def _labelled(values: Any) -> Any:
     """Named numbers as a Series, and named columns as a DataFrame."""
-    if isinstance(values, _PANDAS) or (values_by_name := named_measures(values)) is None:
+    if isinstance(values, _PANDAS) or (named := named_measures(values)) is None:
         return values
-    values = values_by_name
-    return (pd.DataFrame if any(map(np.ndim, values.values())) else pd.Series)(dict(values))
+    return (pd.DataFrame if any(map(np.ndim, named.values())) else pd.Series)(named)

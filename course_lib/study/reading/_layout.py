@@ -161,9 +161,8 @@ class Layout:
             even = []  # so few values may rise evenly by chance
         alike = all(map(names.mentions_time, series))
         worded = [c for c in cells.columns[least > 0] if names.mentions_time(c) and not alike]
-        lone = (
-            len(cells) >= 8 and (least >= 0).sum() == 1
-        )  # a run would not differ so from the rest
+        # A run would not be the only one that never falls.
+        lone = len(cells) >= 8 and (least >= 0).sum() == 1
         found = [c for c in series if c in (*worded, *even) or (lone and least[c] > 0)]
         if not found or found == series:
             return series

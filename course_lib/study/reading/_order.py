@@ -21,6 +21,7 @@ MOST_LEVELS = 200  # a column that takes more values within one run is no parame
 _ENOUGH = 12  # rows: fewer fall into any pattern by chance
 # The time of leaving says nothing against the order of arrival.
 _LEAVING = re.compile(r"^end|end$|endt|out$|exit|leav|left|depart|discharg|finish|complet|done")
+_ROW_NUMBERS = ("", "index", "unnamed0", "x", "row")  # which rise whatever the order
 _KEEP = "To keep the order of the file, say {}."
 
 
@@ -132,13 +133,7 @@ def _pooled(layout: Layout, run: Any) -> bool:
 def rising(layout: Layout, names: Iterable[str], run: Any) -> str | None:
     """The first of these columns to rise through each run, and so vouch for the file's order."""
     for name in names:
-        if bare(name) not in (
-            "",
-            "index",
-            "unnamed0",
-            "x",
-            "row",
-        ):  # a row number rises in any order
+        if bare(name) not in _ROW_NUMBERS:
             with contextlib.suppress(ValueError):
                 for time in _numbers.times(layout.table[name], layout.grid.numbers):
                     if (change := steps(time, run)).min() >= 0 and np.mean(change > 0) > 0.5:

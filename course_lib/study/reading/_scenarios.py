@@ -23,11 +23,8 @@ _CHOOSE = "If one is a parameter, choose its value with {}.", {"where": ...}
 
 def refuse_mixed(layout: Layout, run: Any, time: Floats | None) -> None:
     """Raise if the rows differ in a parameter, naming them all. Note what may be one."""
-    others, guess, hint = (
-        layout.others,
-        layout.parameters is None,
-        _runs_named_as_time(layout, time),
-    )
+    hint = _runs_named_as_time(layout, time)
+    others, guess = layout.others, layout.parameters is None
     if others.empty:
         return
     stated = [*layout.export.streams, *(layout.parameters or ())]
@@ -109,7 +106,8 @@ def _splits_runs(level: Any, run: Any, time: Floats | None, gaps: bool) -> bool:
     # Interleaved runs start their numbers again too, at each step, but with one row a step.
     if restart and (time is None or len(rows) > 2 * len(parts)):
         return True
-    in_blocks = np.count_nonzero(steps(level, run)) == len(parts) - runs
+    within_runs = steps(level, run) != 0
+    in_blocks = within_runs.sum() == len(parts) - runs
     if gaps or time is None:
         in_every_run = len(parts) == runs * count and (runs > 1 or _is_designed(level))
         return bool(in_blocks and in_every_run and (not gaps or len(parts) == len(rows)))
@@ -117,7 +115,7 @@ def _splits_runs(level: Any, run: Any, time: Floats | None, gaps: bool) -> bool:
     overlap = of_run.end.min() - of_run.start.max() > of_run.span.min() / 2
     if in_blocks and overlap[of_run.size() > 1].mean() > 0.5:
         return True
-    if np.mean(steps(time, run)[steps(level, run) != 0] > 0) > 0.9:
+    if np.mean(steps(time, run)[within_runs] > 0) > 0.9:
         return False  # one clock goes on through the changes, so one run wrote these rows
     moments = rows.value_counts()  # or else it may tell the rows of each moment apart
     shared = moments.reset_index().duplicated(["run", "time"], keep=False).mean() > 0.5

@@ -8,8 +8,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from course_lib._common.moments import skewness, standard_deviation
-from course_lib.analysis.intervals import Interval, t_quantile, willink_multiplier
+from course_lib.analysis.intervals import Interval, stretched_interval
 from course_lib.analysis.scenarios import compare_scenarios
 from course_lib.study.report._measure import Measure
 from course_lib.study.report._statistics import Estimate
@@ -29,8 +28,9 @@ def verdict(found: Estimate, measure: Measure, level: float) -> tuple[str, int |
     """The verdict, and for one too close to call a rough number of runs that might settle it."""
     if not measure.limits:
         return "", None
-    interval = found.interval(level)
-    value, (low, high) = interval.mean, _allowing_for_skewness(found, interval)
+    plain = found.is_t_interval
+    interval = stretched_interval(found.figures, level) if plain else found.interval(level)
+    value, low, high = interval.mean, interval.low, interval.high
     above = measure.at_most is not None and low > measure.at_most
     below = measure.at_least is not None and high < measure.at_least
     if found.faults:  # an overloaded queue has no steady state, but plainly breaks its promise
@@ -52,16 +52,6 @@ def verdict(found: Estimate, measure: Measure, level: float) -> tuple[str, int |
         return TOO_CLOSE, None
     runs = 1 if found.batched else len(found.figures)
     return TOO_CLOSE, math.ceil(float(f"{runs * max(times, 2):.2g}"))
-
-
-def _allowing_for_skewness(found: Estimate, interval: Interval) -> tuple[float, float]:
-    """The interval's ends. A t interval is stretched on the side of the long tail (Willink)."""
-    n = len(found.figures)
-    if not found.is_t_interval or n < 3:
-        return interval.low, interval.high
-    g, t = skewness(found.figures, adjusted=True), t_quantile(interval.confidence_level, n - 1)
-    arm = willink_multiplier(t, g / n**0.5) * standard_deviation(found.figures) / n**0.5
-    return (interval.low, interval.mean + arm) if g > 0 else (interval.mean - arm, interval.high)
 
 
 def overall(verdicts: list[str]) -> str:

@@ -49,11 +49,14 @@ class Request:
 
 @dataclass(frozen=True)
 class Scenario:
-    """The runs of each output. `repeatable` is known only of a model that was run here."""
+    """The runs of each output. A `fault` in its randomness is known only of a model run here."""
 
     outputs: dict[Any, Runs]
-    repeatable: bool | None = None
-    fault: str = ""  # in the model's randomness
+    fault: str | None = None
+
+    @property
+    def repeatable(self) -> bool | None:
+        return None if self.fault is None else self.fault in ("", PARTLY_FIXED)
 
 
 def scenarios(source: Any, request: Request) -> dict[Any, Scenario]:
@@ -246,7 +249,7 @@ def _from_model(model: Model, request: Request) -> Scenario:
     fault = run_watched(
         records, model, streams, check=check, always_repeat=True, n_jobs=request.n_jobs
     )
-    return Scenario(_gathered(records, "a model run in Python"), fault in ("", PARTLY_FIXED), fault)
+    return Scenario(_gathered(records, "a model run in Python"), fault)
 
 
 def _record(output: Any, request: Request) -> dict[Any, Any]:

@@ -61,8 +61,8 @@ def estimate(
     if steady:
         cuts = _steady_cuts(found, runs, cuts, level)
     found.truncation = int(np.median(cuts or 0))
-    kept = [run[cut:] for run, cut in zip(runs, cuts or [0] * n, strict=True)]
-    kept = counted(kept, measure)
+    after_cut = [run[cut:] for run, cut in zip(runs, cuts or [0] * n, strict=True)]
+    kept = counted(after_cut, measure)
     found.figures = _figures(kept, measure)
     if n == 1:
         return _unbounded(
@@ -87,7 +87,7 @@ def estimate(
         found.interval, of_pooling = _pooled(kept, measure, level)
         faults = faults or of_pooling
     if steady and found.faults and not faults:
-        way = _guards.drift([run[cut:] for run, cut in zip(runs, cuts or [0] * n, strict=True)])
+        way = _guards.drift(after_cut)
         found.drift = way if measure.within is None else -way
     found.faults += faults
     return found
@@ -144,14 +144,15 @@ def _from_one_run(
             "the run is too short for batch means. Run for longer, or, if each value is the "
             "result of a whole run, read the file with run='rows'.",
         )
-    result = steady_state_mean(rest, confidence_level=level)
+    at_level = functools.cache(lambda level: steady_state_mean(rest, confidence_level=level))
+    result = at_level(level)
     found.truncation += result.truncation
     found.faults += [] if result.reliable else [result.reason]
     k = BATCHES if statistic == "mean" else _POOLED_BATCHES
     batches = counted(np.array_split(run[found.truncation :], k), measure)
     found.figures = _figures(batches, measure)
     if statistic == "mean":
-        found.interval = lambda level: steady_state_mean(rest, confidence_level=level)
+        found.interval = at_level
     else:
         found.interval, fault = _pooled(batches, measure, level)
         found.faults = found.faults or fault
