@@ -136,9 +136,9 @@ ADJUSTMENTS = [
     Adjustment("_search.STOCHASTIC_STEPS", (0.02,), count_is_found_from_a_start, 100),
     Adjustment("_fit.slopes_through_noise", short_step_slopes, count_is_covered, 200),
     Adjustment("_serial_correlation.FEWEST_EFFECTIVE", 0, bent_curve_is_flagged, 40),
-    Adjustment("_one_run._smoother_than_any_run", never, exact_mean_is_no_run, 20),
-    Adjustment("_one_run._known_noise_explains_residuals", never, noisy_mean_is_no_run, 20),
-    Adjustment("_one_run.WORTH_ALLOWING_FOR", 1, independent_noise_needs_no_abc, 40),
+    Adjustment("_kind_of_data._smoother_than_any_run", never, exact_mean_is_no_run, 20),
+    Adjustment("_kind_of_data._known_noise_explains_residuals", never, noisy_mean_is_no_run, 20),
+    Adjustment("_kind_of_data.WORTH_ALLOWING_FOR", 1, independent_noise_needs_no_abc, 40),
     Adjustment("_abc.ROUNDS", 1, survivor_is_covered, 40),
     Adjustment("_calibrate.could_come_from_anywhere", never, died_out_is_covered, 8),
 ]

@@ -203,7 +203,7 @@ def without(adjustment: str) -> AbstractContextManager[Any]:
     """Inside this block, the library does not make that adjustment."""
     module, stand_in = {
         "_extra_for_skewness": (scenarios, lambda skewness, quantile: 0),
-        "_borrow_spread": (_pairs, lambda s, skewness, n: np.outer(s, np.ones(len(s)))),
+        "_borrow_spread": (_pairs, lambda s, g, n: np.outer(s, np.ones(len(s)))),
         "widen_for_skewness": (selection, lambda s, skewness: s),
         "allow_for_unseen_outliers": (selection, lambda s, costs: s),
         "SPARE_RIVALS": (selection, 0),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,12 +15,9 @@ Seed: TypeAlias = int | np.integer[Any] | np.random.Generator | None
 
 
 class NotFiniteError(ValueError):
-    """Some values are missing or infinite. `kind` says which the first of them is.
+    """Some values are missing or infinite. `infinite` says which the first of them is."""
 
-    It is "nothing" if they are missing because a model returned None.
-    """
-
-    kind: Literal["missing", "infinite", "nothing"]
+    infinite: bool
 
 
 def as_generator(rng: Seed) -> np.random.Generator:
@@ -58,16 +55,13 @@ def _not_finite(floats: Floats, name: str) -> NotFiniteError:
     first = tuple(places[0])
     if floats.ndim:
         name += f"[{', '.join(map(str, first))}]"
-    kind: Literal["missing", "infinite"] = "infinite"
-    state = "infinite"
-    if np.isnan(floats[first]):
-        kind = "missing"
-        state = "missing (NaN)"
+    infinite = bool(np.isinf(floats[first]))
+    state = "infinite" if infinite else "missing (NaN)"
     error = NotFiniteError(
         f"{name} is {state}; {len(places)} of {floats.size} values are unusable. "
         "Find the cause, then mend or remove them yourself."
     )
-    error.kind = kind
+    error.infinite = infinite
     return error
 
 

@@ -27,9 +27,6 @@ class ReplicationError(ValueError):
         What went wrong, in words, such as "raised ZeroDivisionError: division by zero".
     error_type : type or None
         The class of the exception that was raised, or None if the output was unusable.
-    unusable : {"missing", "infinite", "nothing", "form"} or None
-        How the output was unusable: it held a NaN, it held an infinity, it was None, or it had
-        the wrong type, shape or names. None if an exception was raised.
 
     Examples
     --------
@@ -46,7 +43,6 @@ class ReplicationError(ValueError):
     rerun: Callable[[], Any]
     cause: str
     error_type: type[BaseException] | None = None
-    unusable: Literal["missing", "infinite", "nothing", "form"] | None = None
 
 
 class ReplicationWarning(UserWarning):

@@ -68,23 +68,18 @@ def run_watched(
     # Did the output vary, though the model drew nothing from rng?
     if varied and not sources.rng:
         return UNSEEDED  # no rerun is needed, and that of a 0/1 output might agree by chance
-    if not may_repeat:
+
+    # Three things give cause for doubt, which only a repeated run can settle.
+    may_keep_state = _resembles_previous_run(made)
+    may_ignore_seeds = _is_wrapped(model)  # `seeded` draws from rng, whatever the model then does
+    doubts = [may_keep_state, may_ignore_seeds, sources.global_generators]
+    if not may_repeat or not (always_repeat or any(doubts)):
         return ""
 
-    # Does the model keep something from one run to the next?
-    if varied and _resembles_previous_run(made):
-        # The last run, since this process may have kept nothing yet if workers made the others.
-        repeats = is_repeatable(model, streams[-1], made[-1], check)
-        return "" if repeats else REMEMBERS
-
-    # Does it draw from rng, and from another generator too? Only a rerun can tell.
-    wrapped = _is_wrapped(model)  # `seeded` draws from rng, even if the model ignores its seeds
-    uses_both = sources.rng and sources.global_generators  # the global ones may not affect it
-    if always_repeat or wrapped or uses_both:
-        if is_repeatable(model, streams[0], made[0], check):
-            return ""
-        return why_unseeded(model)
-    return ""
+    # The last run, since this process may have kept nothing yet if workers made the others.
+    if is_repeatable(model, streams[-1], made[-1], check):
+        return ""
+    return REMEMBERS if may_keep_state else why_unseeded(model)
 
 
 def why_unseeded(model: Model) -> str:

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from course_lib._common.arguments import NotFiniteError
 from course_lib._common.errors import ReplicationError, warn
 from course_lib._common.signatures import signature_of, takes_rng
 from course_lib._common.workers import Failure, Model, Run, run_on_workers
@@ -57,7 +56,7 @@ def run_into(
                 try:
                     outputs.append(checked(check, outcome))
                 except ValueError as problem:
-                    raise _unusable_output(problem, outputs, run) from None
+                    raise _error(f"gave unusable output: {problem}", outputs, run) from None
                 bar.update()
     except KeyboardInterrupt as interrupt:
         interrupt.finished = outputs  # type: ignore[attr-defined]
@@ -88,14 +87,10 @@ def _outcomes(runs: list[Run], n_jobs: int) -> Generator[Any, None, None]:
 
 
 def checked(check: Callable[[Any], Any], output: Any) -> Any:
-    """`check(output)`, which tells a model that returns nothing from one that returns NaN."""
-    try:
-        return check(output)
-    except NotFiniteError as error:
-        if output is None:
-            error.kind = "nothing"
-            error.args = ("it is missing (None). Return the result: a print is lost.",)
-        raise
+    """`check(output)`, unless the model returned nothing."""
+    if output is None:
+        raise ValueError("it is missing (None). Return the result: a print is lost.")
+    return check(output)
 
 
 def progress_bar(total: int | None, wanted: bool) -> tqdm[Any]:
@@ -143,12 +138,6 @@ def _needs_only_rng(model: Model) -> bool:
     except TypeError:
         return False
     return takes_rng(model)
-
-
-def _unusable_output(problem: ValueError, finished: list[Any], run: Run) -> ReplicationError:
-    error = _error(f"gave unusable output: {problem}", finished, run)
-    error.unusable = problem.kind if isinstance(problem, NotFiniteError) else "form"
-    return error
 
 
 def _error(cause: str, finished: list[Any], run: Run) -> ReplicationError:

@@ -65,9 +65,7 @@ def repeated_rows(table: pd.DataFrame, y: Floats) -> str:
     points = len(table.drop_duplicates())
     combinations = math.prod(table.nunique().tolist())
     are_replications = points < combinations / 2
-    runs = pd.DataFrame(np.column_stack([table, y]))
-    are_copies = runs.duplicated(keep=False).all() and has_copies(y)
-    return _few_points(points) if are_replications or are_copies else ""
+    return _few_points(points) if are_replications or has_copies(y) else ""
 
 
 def notes_on(table: pd.DataFrame, r_squared: float, reason: str) -> str:

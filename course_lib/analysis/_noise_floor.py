@@ -82,14 +82,13 @@ def sobol_noise_reason(
     y_a, y_a_i, y_other_stream = y[0], y[2:-1], y[-1]
     if np.array_equal(y_a, y_other_stream):
         return _STREAM_IGNORED
-    matters = total > _NEGLIGIBLE_TOTAL
-    has_high_floor = floor > _HIGH_FLOOR * total
+    matters = total[:-1] > _NEGLIGIBLE_TOTAL  # the last index is the stream's own
+    has_high_floor = floor[:-1] > _HIGH_FLOOR * total[:-1]
+    suspects = np.flatnonzero(matters & has_high_floor)
     doubtful = [
-        name
-        for i, name in enumerate(names)
-        if matters[i]
-        and has_high_floor[i]
-        and not _is_real_in_sobol(y_a, y_a_i[i], y_other_stream, direction[i])
+        names[i]
+        for i in suspects
+        if not _is_real_in_sobol(y_a, y_a_i[i], y_other_stream, direction[i])
     ]
     return _naming(doubtful, measure="the total index", remedy="use a larger n")
 
@@ -121,5 +120,6 @@ def _naming(doubtful: list[str], measure: str, remedy: str) -> str:
         return ""
     return (
         f"{measure} cannot be told from noise for {', '.join(map(repr, doubtful))}: see the noise "
-        f"floor. Average several replications inside the model, or {remedy}."
+        "floor. Give each source of randomness a stream of its own, average several replications "
+        f"inside the model, or {remedy}."
     )

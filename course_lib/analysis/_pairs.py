@@ -15,6 +15,7 @@ from course_lib._common.arguments import Floats
 ROUNDING = 1e-14
 # A sample is clearly skewed beyond this many standard errors, each √(6/n) for normal output.
 CLEARLY_SKEWED = 2
+_AT_ONCE = 50_000  # differences, since all k × k × n of them may not fit in memory
 
 
 @dataclass(frozen=True)
@@ -28,88 +29,77 @@ class Pairs:
 
 
 def paired_differences(costs: Floats) -> Pairs:
-    """From the differences, run by run. `costs` has a row for each scenario.
-
-    `gap` and `s` are lesson 16's `d.mean(axis=2)` and `d.std(axis=2, ddof=1)`. They come from sums
-    of squares, so that the sums of cubes can give the skewness in the same pass.
-    """
-    n = costs.shape[1]
-    magnitude = _magnitude(costs)
-    unit = np.maximum.outer(magnitude, magnitude)  # of each pair: it keeps squares within range
-    # A row at a time, since k × k × n numbers may not fit in memory.
-    sums = np.array([_sums(row - costs, units) for row, units in zip(costs, unit, strict=True)])
-    gap, squares, cubes = sums.swapaxes(0, 1)  # from [i, which sum, j] to three tables of [i, j]
-    s, skewness = _spread_and_skewness(squares, cubes, n, unit)
-    return Pairs(_without_rounding(gap, unit), s / math.sqrt(n), n - 1, skewness)
+    """From the differences, run by run, as in lesson 16. `costs` has a row for each scenario."""
+    k, n = costs.shape
+    size = _magnitude(costs)
+    size_of_pair = np.maximum.outer(size, size)
+    gap, s, g = np.empty((3, k, k))
+    step = math.ceil(_AT_ONCE / costs.size)
+    for start in range(0, k, step):
+        rows = slice(start, start + step)
+        d = costs[rows, np.newaxis] - costs  # d[i, j] is scenario i minus scenario j, in each run
+        gap[rows], s[rows], g[rows] = _mean_sd_and_skewness(d, size_of_pair[rows])
+    return Pairs(_without_rounding(gap, size_of_pair), s / math.sqrt(n), n - 1, g / math.sqrt(n))
 
 
 def independent_differences(costs: Sequence[Floats]) -> Pairs:
     """By Welch's method, for scenarios that may differ in spread and in number of runs."""
-    n = np.array([len(x) for x in costs])
-    magnitude = np.array([_magnitude(x) for x in costs])
-    sums = np.array([_sums(x, unit) for x, unit in zip(costs, magnitude, strict=True)])
-    mean, squares, cubes = sums.T
-    s, skewness = _spread_and_skewness(squares, cubes, n, magnitude)
-    gap = _without_rounding(mean[:, None] - mean, np.maximum.outer(magnitude, magnitude))
+    n, size, mean, s, g = np.transpose([_described(x) for x in costs])
+    gap = _without_rounding(mean[:, np.newaxis] - mean, np.maximum.outer(size, size))
 
     # The share of the difference's variance that comes from i. Two constants have half each.
-    own_error = s / np.sqrt(n)
-    error = np.hypot.outer(own_error, own_error)
-    share = _ratio(own_error[:, None], error, otherwise=math.sqrt(0.5)) ** 2
-    # The Welch-Satterthwaite formula.
-    degrees_of_freedom = 1 / (share**2 / (n[:, None] - 1) + share.T**2 / (n - 1))
-    # Third moments subtract, and a mean's is its skewness × its variance to the power 1.5.
-    skewness_of_gap = skewness[:, None] * share**1.5 - skewness * share.T**1.5
+    own_error = np.maximum(s / np.sqrt(n), sys.float_info.min)
+    share_i = (own_error[:, np.newaxis] / np.hypot.outer(own_error, own_error)) ** 2
+    share_j = share_i.T
 
-    error_of_i = _borrow_spread(s, skewness, n) / np.sqrt(n[:, None])
+    # The Welch-Satterthwaite formula.
+    degrees_of_freedom = 1 / (share_i**2 / (n[:, np.newaxis] - 1) + share_j**2 / (n - 1))
+
+    # Third moments subtract, and a mean's is its skewness × its variance to the power 1.5.
+    skewness = g / np.sqrt(n)
+    skewness_of_gap = skewness[:, np.newaxis] * share_i**1.5 - skewness * share_j**1.5
+
+    error_of_i = _borrow_spread(s, g, n) / np.sqrt(n[:, np.newaxis])
     standard_error = np.hypot(error_of_i, error_of_i.T)
     np.fill_diagonal(standard_error, 0)  # a scenario does not differ from itself
     return Pairs(gap, standard_error, degrees_of_freedom, skewness_of_gap)
 
 
-def _borrow_spread(s: Floats, skewness_of_mean: Floats, n: Floats) -> Floats:
+def _borrow_spread(s: Floats, g: Floats, n: Floats) -> Floats:
     """[i, j] is the s of scenario i, or that of j if j has more runs, more spread and a long tail.
 
     A few runs may lack a tail that many runs show. This adjustment is our own, and
     docs/evidence/selection.md shows what is lost without it.
     """
-    g = skewness_of_mean * np.sqrt(n)
     has_long_tail = abs(g) > CLEARLY_SKEWED * np.sqrt(6 / n)
-    has_more_runs = n > n[:, None]
-    return np.where(has_more_runs & has_long_tail, np.maximum.outer(s, s), s[:, None])
+    has_more_runs = n > n[:, np.newaxis]
+    return np.where(has_more_runs & has_long_tail, np.maximum.outer(s, s), s[:, np.newaxis])
+
+
+def _described(x: Floats) -> tuple[int | Floats, ...]:
+    """One scenario's n, magnitude, mean, s and g."""
+    size = _magnitude(x)
+    return len(x), size, *_mean_sd_and_skewness(x, size)
+
+
+def _mean_sd_and_skewness(x: Floats, size: Floats) -> tuple[Floats, Floats, Floats]:
+    """The mean, s and g of the runs, which lie along the last axis. `size` is their magnitude."""
+    n = x.shape[-1]
+    mean = x.sum(axis=-1) / n
+    deviations = x - mean[..., np.newaxis]
+    deviations /= size[..., np.newaxis]  # since the square of 1e-250 would vanish
+    squares = np.vecdot(deviations, deviations)
+    cubes = np.vecdot(deviations, deviations * deviations)
+
+    s = _without_rounding(size * np.sqrt(squares / (n - 1)), size)
+    g = math.sqrt(n) * cubes / np.where(s > 0, squares, np.inf) ** 1.5  # 0, if nothing varies
+    return mean, s, g
 
 
 def _magnitude(x: Floats) -> Floats:
-    """The largest magnitude along the last axis, as a unit to measure in. It is never 0."""
+    """The largest magnitude along the last axis. It is never 0, so it can be divided by."""
     return np.asarray(np.abs(x).max(axis=-1, initial=sys.float_info.min))
-
-
-def _sums(x: Floats, unit: Floats) -> tuple[Floats, Floats, Floats]:
-    """Along the last axis: the mean, and the sums of the squared and the cubed deviations.
-
-    The deviations are measured in `unit`, since squares of 1e-250 would vanish.
-    """
-    mean = x.sum(axis=-1) / x.shape[-1]
-    deviations = x - mean[..., None]
-    deviations /= unit[..., None]
-    squares = deviations * deviations
-    return mean, squares.sum(axis=-1), np.einsum("...i,...i", squares, deviations)
-
-
-def _spread_and_skewness(
-    squares: Floats, cubes: Floats, n: Floats | int, unit: Floats
-) -> tuple[Floats, Floats]:
-    """From `_sums`: the standard deviation s, and the skewness of the mean."""
-    s = _without_rounding(unit * np.sqrt(squares / (n - 1)), unit)
-    skewness = _ratio(cubes, squares**1.5, otherwise=0)  # g is √n times this, so it is g/√n
-    return s, np.where(s > 0, skewness, 0.0)
 
 
 def _without_rounding(values: Floats, magnitude: Floats) -> Floats:
     return np.where(abs(values) > ROUNDING * magnitude, values, 0.0)
-
-
-def _ratio(top: Floats, bottom: Floats, *, otherwise: float) -> Floats:
-    ratio = np.full(np.shape(bottom), float(otherwise))
-    np.divide(top, bottom, out=ratio, where=bottom > 0)
-    return ratio

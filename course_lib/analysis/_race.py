@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
@@ -51,8 +52,8 @@ class Race(Rounds):
     def run(self, names: list[Any], r: int) -> bool:
         """Bring these designs up to r runs, in one batch. False if the cap prevents it."""
         made = {name: len(self.outputs[name]) for name in names}
-        wanted = [(name, i) for i in range(min(made.values()), r) for name in names]
-        wanted = [(name, i) for name, i in wanted if i >= made[name]]
+        rows = range(min(made.values()), r)
+        wanted = [(name, i) for i, name in itertools.product(rows, names) if i >= made[name]]
         allowed = wanted[: max(self.cap - self.n, 0)]
         self.streams += self.source.spawn(r - len(self.streams))
         self.bar.set_postfix_str(f"{len(names)} designs left", refresh=False)
@@ -124,7 +125,7 @@ class Race(Rounds):
 
 def _earlier_outputs(resume: Any, models: Mapping[Any, Any]) -> dict[Any, list[float]]:
     if resume is None:
-        return {name: [] for name in models}
+        resume = dict.fromkeys(models, ())
     if not isinstance(resume, Mapping) or resume.keys() != models.keys():
         raise ValueError(f"resume must be a result's values, with the names {list(models)}.")
     return {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,8 @@ import pandas as pd
 from course_lib._common.arguments import Floats, as_series, one_of
 from course_lib._common.labels import RUN_COLUMN, by_label, names_scenarios
 
-_SAVED_INDEX = ("index", "Unnamed: 0")  # what pandas calls an index that became a column
+# The last two are what pandas calls an index that became a column.
+_COUNTER = re.compile(f"{RUN_COLUMN.pattern}|index|Unnamed: 0")
 
 
 def direction(best: object) -> int:
@@ -30,7 +32,6 @@ def as_samples(results: Any, paired: bool) -> dict[Any, Floats]:
         )
     if isinstance(results, pd.DataFrame):
         _refuse_labels(results)
-    _refuse_several_measures(given)
     if paired:
         given = _matched_by_label(given)
     samples = {name: as_series(x, f"results[{name!r}]", at_least=2) for name, x in given.items()}
@@ -53,29 +54,17 @@ def _matched_by_label(given: dict[Any, Any]) -> dict[Any, Any]:
     return matched
 
 
-def _refuse_several_measures(given: dict[Any, Any]) -> None:
-    for name, runs in given.items():
-        if isinstance(runs, pd.DataFrame) and runs.shape[1] > 1:
-            raise ValueError(
-                f"results[{name!r}] has the measures {list(runs)}. Compare one at a time: "
-                f"{{name: runs[{runs.columns[0]!r}] for name, runs in results.items()}}."
-            )
-
-
 def _refuse_labels(table: pd.DataFrame) -> None:
     """Raise if a column numbers the runs or names the scenarios, and would pass for a scenario."""
-    integers = [name for name in table if table[name].dtype.kind in "iu"]
-    counters = [
-        name for name in integers if RUN_COLUMN.fullmatch(str(name)) or name in _SAVED_INDEX
-    ]
-    others = [name for name in table if name not in counters]
+    counters = [name for name in table.select_dtypes("integer") if _COUNTER.fullmatch(str(name))]
+    others = table.columns.drop(counters)
     labels = [name for name in others if isinstance(name, str) and names_scenarios(table[name])]
     if table.isin((0, 1)).all(axis=None):  # a few 0/1 results can line up by chance
         labels = []
     if counters or labels:
         # The likeliest columns, for the example in the message.
         output = table.columns.tolist()[-1]
-        scenario = (labels or others or counters)[0]
+        scenario = [*labels, *others, *counters][0]
         raise ValueError(
             f"Each column of results must be a scenario, but {counters + labels} only label the "
             "rows. Drop them; or, if the scenarios lie one below another, pass "

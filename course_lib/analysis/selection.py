@@ -214,11 +214,9 @@ def _fault_in_the_runs(values: dict[Any, Floats], winners: list[Any]) -> str:
 
 
 def _leader_first(values: dict[Any, Floats], alive: list[Any], sign: int) -> list[Any]:
-    """The designs of an unfinished race, in order of mean cost over the runs that all have made."""
-    started = [name for name in alive if len(values[name])]
-    waiting = [name for name in alive if name not in started]
-    shared = min(len(values[name]) for name in started)
-    return sorted(started, key=lambda name: sign * values[name][:shared].mean()) + waiting
+    """The designs of an unfinished race, by total cost over the runs that all have made."""
+    shared = min(len(values[name]) for name in alive)
+    return sorted(alive, key=lambda name: sign * values[name][:shared].sum())
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -265,14 +263,13 @@ class Selection(ShownAsTable):
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each design: runs, mean, difference from `best` on shared runs, contender."""
-        runs = [pd.Series(x) for x in self.values.values()]
-        columns = {
-            "runs": [len(x) for x in runs],
-            "mean": [x.mean() for x in runs],
-            "difference": [(x - pd.Series(self.values[self.best])).mean() for x in runs],
-            "contender": [name in self.contenders for name in self.values],
-        }
-        return pd.DataFrame(columns, pd.Index(list(self.values), tupleize_cols=False))
+        best = pd.Series(self.values[self.best])
+        rows = []
+        for name, x in self.values.items():
+            runs = pd.Series(x)  # a difference of two Series has a value only where both have one
+            rows.append((len(runs), runs.mean(), (runs - best).mean(), name in self.contenders))
+        names = pd.Index(list(self.values), tupleize_cols=False)
+        return pd.DataFrame(rows, names, ["runs", "mean", "difference", "contender"])
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each design's running mean, less that of `best`, up to where it was dropped.
@@ -293,8 +290,8 @@ class Selection(ShownAsTable):
 
     def _table(self) -> tuple[str, Any, str, str]:
         table = self.to_frame()
-        for column in ("mean", "difference"):
-            table[column] = [to_precision(x, self.indifference * 3) for x in table[column]]
+        figures = ["mean", "difference"]
+        table[figures] = table[figures].map(to_precision, uncertainty=3 * self.indifference)
         table["contender"] = np.where(table["contender"], "yes", "no")
 
         if self.tied:

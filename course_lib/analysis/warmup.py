@@ -61,7 +61,7 @@ def welch(runs: ArrayLike | Sequence[ArrayLike], *, window: int) -> WelchCurve:
     """
     rows = as_runs(runs, "runs")
     w = count(window, "window", at_least=0)
-    m = min(len(row) for row in rows)
+    m = _shortest(rows)
     if 2 * w + 1 > m:
         raise ValueError(
             f"window={w} averages {2 * w + 1} points, but there are {len(rows)} runs (rows) of "
@@ -110,7 +110,7 @@ def conway(runs: ArrayLike | Sequence[ArrayLike]) -> Truncation:
     This cut is a lower bound: noise hides the rest of the warm-up.
     """
     rows = as_runs(runs, "runs", at_least=3)
-    m = min(len(row) for row in rows)
+    m = _shortest(rows)
 
     cuts = [_conway_cut(row) for row in rows]
     d = min(max(cuts), m)
@@ -154,7 +154,7 @@ def mser(runs: ArrayLike | Sequence[ArrayLike], *, batch_size: int = 5) -> Trunc
     """
     size = count(batch_size, "batch_size")
     rows = as_runs(runs, "runs")
-    m = min(len(row) for row in rows)
+    m = _shortest(rows)
     n = m // size
     if n < _FEWEST_MSER_BATCHES:
         raise ValueError(
@@ -181,9 +181,13 @@ def mser(runs: ArrayLike | Sequence[ArrayLike], *, batch_size: int = 5) -> Trunc
     return Truncation(method, d * size, m, not reason, reason, note, outline_of(average))
 
 
+def _shortest(rows: list[Floats]) -> int:
+    return min(len(row) for row in rows)
+
+
 def _average_across(rows: list[Floats]) -> Floats:
     """The mean of the runs at each observation, as far as the shortest goes."""
-    m = min(len(row) for row in rows)
+    m = _shortest(rows)
     total = rows[0][:m].copy()
     for row in rows[1:]:
         total += row[:m]
@@ -193,8 +197,8 @@ def _average_across(rows: list[Floats]) -> Floats:
 
 def _note_on_lengths(rows: list[Floats]) -> str:
     """Says so if the average across the runs leaves values out."""
-    m = min(len(row) for row in rows)
-    longest = max(len(row) for row in rows)
+    m = _shortest(rows)
+    longest = len(max(rows, key=len))
     if m == longest:
         return ""
     return f"The runs have {m:,} to {longest:,} observations: the first {m:,} of each were used."
@@ -256,7 +260,7 @@ def _check_conway(rows: list[Floats], cuts: list[int]) -> str:
                 f"in run {i} (counting from 0) every value is the least or the greatest of "
                 "those that follow. It only rises or falls, or takes too few distinct values."
             )
-    if max(cuts) > min(len(row) for row in rows) / 2:
+    if max(cuts) > _shortest(rows) / 2:
         return "the cut takes more than half of the run. Run for longer."
     return ""
 

@@ -89,7 +89,7 @@ def test_a_failure_has_a_number_keeps_the_earlier_runs_and_can_be_rerun(n_jobs, 
     with pytest.raises(cl.ReplicationError, match=f"Replication 7 .* {kind.__name__}") as caught:
         cl.replicate(model, 40, rng=0, n_jobs=n_jobs)
     assert caught.value.number == 7
-    assert (caught.value.error_type, caught.value.unusable) == (kind, None)
+    assert caught.value.error_type is kind
     assert caught.value.cause.startswith(f"raised {kind.__name__}: ")
     assert list(caught.value.finished) == earlier
     assert "in model" in caught.value.__notes__[0]
@@ -99,20 +99,20 @@ def test_a_failure_has_a_number_keeps_the_earlier_runs_and_can_be_rerun(n_jobs, 
 
 
 @pytest.mark.parametrize(
-    ("output", "unusable"),
+    ("output", "words"),
     [
         (np.nan, "missing"),
         (-np.inf, "infinite"),
-        (None, "nothing"),
-        ("4", "form"),
-        ([1, 2], "form"),
+        (None, "None"),
+        ("4", "real numbers"),
+        ([1, 2], "shape"),
     ],
 )
-def test_an_error_says_how_output_was_unusable(output, unusable):
+def test_an_error_says_how_output_was_unusable(output, words):
     model, _ = failing_at(2, lambda: output)
     with pytest.raises(cl.ReplicationError) as caught:
         cl.replicate(model, 4, rng=0)
-    assert (caught.value.error_type, caught.value.unusable) == (None, unusable)
+    assert caught.value.error_type is None and words in caught.value.cause
 
 
 def test_a_failure_late_in_a_sequential_study_is_numbered_from_its_start():

@@ -198,11 +198,10 @@ def test_bad_input(results, options, words):
 
 
 def test_the_advice_on_several_measures_works():
-    results = {name: pd.DataFrame({"cost": x, "late": 0}) for name, x in COSTS.items()}
-    with pytest.raises(ValueError, match="one at a time") as error:
+    results = {name: pd.DataFrame({"late": 0, "cost": x}) for name, x in COSTS.items()}
+    with pytest.raises(ValueError, match=r"Choose one column, such as results\['A'\]\['cost'\]"):
         lowest(results)
-    advice = str(error.value).partition("time: ")[2].rstrip(".")
-    assert lowest(eval(advice)).contenders == ["A", "C"]
+    assert lowest({name: runs["cost"] for name, runs in results.items()}).contenders == ["A", "C"]
 
 
 def test_table_and_plot_keep_names_as_text():

@@ -6,7 +6,7 @@ Start at `_calibrate.py`, which calls the rest in this order:
     lesson 06        _runner, _loss, _search, _scan
     lesson 07        _slopes, _fit, _standard_errors
     lesson 17        _one_run, _abc
-    in no lesson     _serial_correlation
+    in no lesson     _kind_of_data, _serial_correlation
     the result       _checks, _summary, _result, _band
 """
 

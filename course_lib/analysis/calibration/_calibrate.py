@@ -13,13 +13,14 @@ from course_lib._common.arguments import Seed, as_generator, count, fraction, fu
 from course_lib._common.running import progress_bar
 from course_lib.analysis.calibration._checks import reason_to_doubt
 from course_lib.analysis.calibration._fit import linearise
-from course_lib.analysis.calibration._loss import Loss
-from course_lib.analysis.calibration._observations import Observations
-from course_lib.analysis.calibration._one_run import (
-    allow_for_one_run,
+from course_lib.analysis.calibration._kind_of_data import (
+    as_mean_or_one_run,
     could_come_from_anywhere,
     may_be_one_run,
 )
+from course_lib.analysis.calibration._loss import Loss
+from course_lib.analysis.calibration._observations import Observations
+from course_lib.analysis.calibration._one_run import allow_for_one_run, parametric_bootstrap
 from course_lib.analysis.calibration._parameters import Parameters
 from course_lib.analysis.calibration._result import Calibration
 from course_lib.analysis.calibration._runner import Runner
@@ -143,8 +144,12 @@ def calibrate(
         # Lesson 17: that interval is too narrow if the data are one run of a stochastic model.
         # A parametric bootstrap shows where to look, and approximate Bayesian computation looks.
         one_run = may_be_one_run(fit, errors)
-        if one_run:
-            uncertainty = allow_for_one_run(fit, uncertainty, generator, errors)
+        if one_run and fit.has_meaningful_slopes:  # without those, the checks will say why
+            if errors == "one run":
+                bootstrap = parametric_bootstrap(fit, generator)
+                uncertainty = allow_for_one_run(fit, uncertainty, bootstrap, generator)
+            else:  # the same two steps, unless the data look like a mean
+                uncertainty = as_mean_or_one_run(fit, uncertainty, generator)
 
         # Beyond the lessons: widen the interval if each residual is like the one before it.
         if errors != "independent":

@@ -93,24 +93,21 @@ class Fit:
 
 
 def linearise(loss: Loss, x: Floats, confidence_level: float) -> Fit:
-    """Run the model again at `x`, and measure its slopes there."""
+    """Run the model again at `x`, and measure its slopes there, which are lesson 07's b."""
     (runs,) = loss.runner.replicate(np.array([x]))  # the residuals of each run, at this one point
-    slopes = slopes_at(loss, x)
-    cutoff = RANK_CUTOFF  # the tolerance for calling a parameter unidentifiable
-    simulation_error = np.zeros(len(slopes))
     if loss.stochastic:
+        simulation_error = runs.std(axis=0, ddof=1) / np.sqrt(len(runs))  # s/√n, of each output
+        slopes = _slopes_of_a_simulated_mean(loss, x, simulation_error)
         cutoff = STOCHASTIC_RANK_CUTOFF
-        simulation_error = runs.std(axis=0, ddof=1) / np.sqrt(len(runs))
-        # Noise calls for longer steps. But over those the model curves, and two parameters that
-        # undo each other would seem not to. So short steps decide that first.
-        identifiable = _resolution(pseudo_inverse(slopes, cutoff), slopes) >= 1 - cutoff
-        step_changed_nothing = ~slopes.any(axis=0)  # as when the output is a count
-        if np.all(identifiable | step_changed_nothing):
-            slopes = slopes_through_noise(loss, x, slopes, float(np.linalg.norm(simulation_error)))
+    else:
+        simulation_error = np.zeros(runs.shape[1])
+        slopes = slopes_at(loss, x)
+        cutoff = RANK_CUTOFF
 
     influence = pseudo_inverse(slopes, cutoff)
-    resolution = _resolution(influence, slopes)
-    rank = round(resolution.sum())  # p, but two parameters that undo each other count as one
+    recovered = _proportion_recovered(influence, slopes)
+    p = round(recovered.sum())  # two parameters that undo each other count as one
+
     # Even a model that is right leaves residuals of this size. The checks pass over them.
     tolerance = np.hypot(_numerical_error(loss, x, slopes), simulation_error)
     return Fit(
@@ -120,14 +117,28 @@ def linearise(loss: Loss, x: Floats, confidence_level: float) -> Fit:
         runs=runs,
         slopes=slopes,
         influence=influence,
-        confounded=resolution < 1 - cutoff,
-        degrees_of_freedom=max(len(slopes) - rank, 1),
+        confounded=recovered < 1 - cutoff,
+        degrees_of_freedom=max(len(slopes) - p, 1),
         tolerance=tolerance,
         confidence_level=confidence_level,
     )
 
 
-def _resolution(influence: Floats, slopes: Floats) -> Floats:
+def _slopes_of_a_simulated_mean(loss: Loss, x: Floats, simulation_error: Floats) -> Floats:
+    """Slopes over long steps, which see through the noise, unless short ones show confounding.
+
+    Over a long step the model curves, and two parameters that undo each other would seem not to.
+    """
+    slopes = slopes_at(loss, x)
+    influence = pseudo_inverse(slopes, STOCHASTIC_RANK_CUTOFF)
+    not_recovered = _proportion_recovered(influence, slopes) < 1 - STOCHASTIC_RANK_CUTOFF
+    moved_the_output = slopes.any(axis=0)  # a short step may not, if the output is a count
+    if np.any(not_recovered & moved_the_output):
+        return slopes
+    return slopes_through_noise(loss, x, slopes, float(np.linalg.norm(simulation_error)))
+
+
+def _proportion_recovered(influence: Floats, slopes: Floats) -> Floats:
     """How much of a change in each parameter a refit would recover: 1, if it is identifiable.
 
     This is the diagonal of the model resolution matrix.

@@ -86,7 +86,7 @@ class Runner:
             matched = self.observations.match(output, "output")
         except NotFiniteError as error:
             # NaN is passed over only if arithmetic made it, as in inf/inf. Otherwise it is a gap.
-            if error.kind == "infinite" or arithmetic_failed:
+            if error.infinite or arithmetic_failed:
                 return np.full(self.observations.values.size, np.inf)
             raise
         self.output_size = matched.size
