@@ -4,10 +4,12 @@ Run: python run.py benchmark benchmarks/copies.py
 """
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from course_lib._common.arguments import Floats
 from course_lib._common.repeats import has_copies
 
 TRIALS = 1000
@@ -21,6 +23,8 @@ OUTPUTS: dict[str, Callable[[np.random.Generator, Any], Any]] = {
     "a proportion of 30": lambda rng, n: rng.binomial(30, 0.2, n) / 30,
     "zero half of the time": lambda rng, n: rng.exponential(size=n) * (rng.random(n) < 0.5),
     "logarithm of a count": lambda rng, n: np.log(1 + rng.geometric(0.3, n)),
+    "a proportion of about 30": lambda rng, n: _proportion(rng, 1 + rng.poisson(29, n)),
+    "distance of a walk on a grid": lambda rng, n: np.hypot(*rng.binomial(20, 0.5, (2, *n)) - 10),
     "one of four measured values": lambda rng, n: rng.choice(rng.normal(size=4), n),
 }
 COPIES: dict[str, Callable[[np.random.Generator, Any], Any]] = {
@@ -33,8 +37,19 @@ COPIES: dict[str, Callable[[np.random.Generator, Any], Any]] = {
 }
 
 
-def flagged(samples: Any) -> str:
-    return f"{np.mean([has_copies(np.asarray(x, dtype=float)) for x in samples]):.1%}"
+def _proportion(rng: np.random.Generator, customers: Any) -> Any:
+    return rng.binomial(customers, 0.2) / customers
+
+
+def any_duplicates(values: Floats) -> bool:
+    """The simpler rule, for comparison: two values recur, and neither is a simple fraction."""
+    distinct, counts = np.unique(values, return_counts=True)
+    recurring = distinct[counts > 1]
+    return sum(float(Fraction(x).limit_denominator(10_000)) != x for x in recurring) >= 2
+
+
+def flagged(samples: Any, rule: Callable[[Floats], bool]) -> str:
+    return f"{np.mean([rule(np.asarray(x, dtype=float)) for x in samples]):.1%}"
 
 
 def table(headings: list[str], rows: dict[str, list[str]]) -> None:
@@ -46,14 +61,22 @@ def table(headings: list[str], rows: dict[str, list[str]]) -> None:
 
 
 def main() -> None:
-    rng = np.random.default_rng(0)
-    sound = {k: [flagged(draw(rng, (TRIALS, n))) for n in SIZES] for k, draw in OUTPUTS.items()}
-    table([f"{n} runs" for n in SIZES], sound)
-    copied = {
-        name: [flagged(copy(rng, x) for x in draw(rng, (TRIALS, 20))) for copy in COPIES.values()]
-        for name, draw in OUTPUTS.items()
-    }
-    table(list(COPIES), copied)
+    for rule in (has_copies, any_duplicates):
+        print(f"\n{rule.__name__}")
+        rng = np.random.default_rng(0)
+        sound = {
+            name: [flagged(draw(rng, (TRIALS, n)), rule) for n in SIZES]
+            for name, draw in OUTPUTS.items()
+        }
+        table([f"{n} runs" for n in SIZES], sound)
+        copied = {
+            name: [
+                flagged((copy(rng, x) for x in draw(rng, (TRIALS, 20))), rule)
+                for copy in COPIES.values()
+            ]
+            for name, draw in OUTPUTS.items()
+        }
+        table(list(COPIES), copied)
 
 
 if __name__ == "__main__":

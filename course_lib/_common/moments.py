@@ -1,12 +1,18 @@
-"""The spread and skewness of a sample, safe at any offset and in any unit."""
+"""The means of runs, and the spread and skewness of a sample at any offset and in any unit."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from course_lib._common.arguments import Floats, is_constant
+
+
+def means_of(runs: Iterable[Floats]) -> Floats:
+    """The mean of each run. They may differ in length."""
+    return np.array([run.mean() for run in runs])
 
 
 def standard_deviation(values: Floats) -> float:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import special, stats
 
 from course_lib._common.arguments import Floats, is_constant
+from course_lib._common.moments import means_of
 
 CONSTANT = (
     "the output is constant, always the same value. If nothing random affects it, that value is "
@@ -24,6 +25,7 @@ _MANY_CHANGES = 10  # independent runs seldom agree on this many changes of valu
 _MOST_LISTED = 6  # runs, or groups of runs, that a reason names
 _SHORTEST_STRETCH = 10  # a series with a shorter period has a cycle in its model
 _MOST_APPENDED = 10  # how many times over a log is taken to have been written
+_NEIGHBOURS_RISK = 0.002  # how often independent values may be taken for correlated ones
 _RARE = 1 / 4  # if fewer values than this differ from the rest, no normal curve fits their steps
 
 
@@ -82,7 +84,7 @@ def _is_on_a_grid(distinct: Floats) -> bool:
 
 def _is_copied_in_order(values: Floats) -> bool:
     """Whether two or more values recur, and always the same number of runs later."""
-    if is_sorted(values):
+    if _is_sorted(values):
         return False  # sorting puts any ties side by side
     order = np.argsort(values, kind="stable")
     is_duplicate = values[order[1:]] == values[order[:-1]]
@@ -91,7 +93,7 @@ def _is_copied_in_order(values: Floats) -> bool:
     return len(set(duplicated)) > 1 and len(set(runs_later)) == 1
 
 
-def is_sorted(values: Floats) -> bool:
+def _is_sorted(values: Floats) -> bool:
     """Whether the values never fall, or never rise."""
     return bool(np.all(values[1:] >= values[:-1]) or np.all(values[1:] <= values[:-1]))
 
@@ -142,7 +144,7 @@ def _runs_show_copies(runs: Sequence[Floats], identical: list[list[int]]) -> boo
     for group, run in zip(identical, originals, strict=True):
         if len(group) > 1 and _is_distinctive(run, originals):
             return True
-    means = np.array([run.mean() for run in runs])
+    means = means_of(runs)
     means_tell_runs_apart = len(np.unique(means)) == len(identical)
     return means_tell_runs_apart and has_copies(means)
 
@@ -188,6 +190,13 @@ def von_neumann_p_value(values: Floats) -> float:
     c = 1 - np.sum(np.diff(y) ** 2) / (2 * np.sum(y**2))  # close to the lag-1 autocorrelation
     standard_error = np.sqrt((k - 2) / (k**2 - 1))
     return float(special.ndtr(-c / standard_error))
+
+
+def are_correlated(values: Floats) -> bool:
+    """Whether neighbouring values are too alike to be independent."""
+    if _is_sorted(values):
+        return False  # as in [1] * k + [0] * (n - k), so the order says nothing
+    return resemble_neighbours(values, _NEIGHBOURS_RISK)
 
 
 def resemble_neighbours(figures: Floats, risk: float) -> bool:

@@ -10,11 +10,11 @@ from scipy import special
 
 from course_lib._common.arguments import Floats, as_runs, as_sequence, as_series
 from course_lib._common.labels import holds_measures
-from course_lib._common.repeats import copied_runs, is_sorted, resemble_neighbours
+from course_lib._common.moments import means_of
+from course_lib._common.repeats import are_correlated, copied_runs
 from course_lib.analysis.intervals import t_quantile
 
 _FEWEST_WITH_EVENTS = 5  # runs, before the spread between runs is believed
-_RISK = 0.002  # how often the test of neighbours may reject independent values
 _BATCHES = (
     "Pass several runs, a row each, or cut one long run into batches after its warm-up: "
     "np.array_split(run, 20)."
@@ -83,7 +83,7 @@ def fault_of_runs(runs: list[Floats]) -> str:
     copies = copied_runs(runs)
     if copies:
         return copies
-    if _are_correlated(np.array([run.mean() for run in runs])):
+    if are_correlated(means_of(runs)):
         return (
             "neighbouring rows are alike, so they are not independent runs. If the runs are the "
             "columns, transpose the table. If the rows are batches, make them fewer and longer."
@@ -93,18 +93,12 @@ def fault_of_runs(runs: list[Floats]) -> str:
 
 def fault_of_values(values: Floats) -> str:
     """Why these cannot pass for independent values, or "" if they can."""
-    if _are_correlated(values):
+    if are_correlated(values):
         return (
             "neighbouring values are alike, as the customers of one run are, so they are not "
             f"independent and the interval is too narrow. {_BATCHES}"
         )
     return ""
-
-
-def _are_correlated(values: Floats) -> bool:
-    if is_sorted(values):
-        return False  # as in [1] * k + [0] * (n - k), so the order says nothing
-    return resemble_neighbours(values, _RISK)
 
 
 def as_rows(data: Any, name: str) -> tuple[list[Floats], bool]:

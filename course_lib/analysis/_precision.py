@@ -12,6 +12,8 @@ from course_lib.analysis.intervals import Interval
 
 Target: TypeAlias = float | Mapping[Any, float] | None
 
+_OTHERS = object()  # stands for every measure that has no target of its own
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -65,34 +67,30 @@ class Goals:
     """A goal for each measure that a dict names, and one for the others if a number is given."""
 
     def __init__(self, relative: Target, absolute: Target) -> None:
-        relatives, relative_for_all = _split(relative)
-        absolutes, absolute_for_all = _split(absolute)
-        self.named = {
-            name: Goal(relatives.get(name), absolutes.get(name))
-            for name in [*relatives, *absolutes]
-        }
-        self.others: Goal | None = None
-        if not self.named or relative_for_all is not None or absolute_for_all is not None:
-            self.others = Goal(relative_for_all, absolute_for_all)
+        relatives = _by_name(relative)
+        absolutes = _by_name(absolute)
+        names = [*relatives, *absolutes] or [_OTHERS]  # with no target at all, Goal refuses
+        self.named = {name: Goal(relatives.get(name), absolutes.get(name)) for name in names}
+        self.others = self.named.pop(_OTHERS, None)
 
     def of(self, measures: Sequence[Any]) -> dict[Any, Goal]:
         """The goals of those `measures` that have one. An unnamed output is called None."""
-        unknown = [name for name in self.named if name not in measures]
+        unknown = self.named.keys() - measures
         if unknown:
             has = "one number" if list(measures) == [None] else f"only {list(measures)}"
             raise ValueError(
-                f"a precision is set for {unknown[0]!r}, but the model returns {has}. Return a "
-                "dict that has this name, or set the precision as one number."
+                f"a precision is set for {min(unknown, key=str)!r}, but the model returns {has}. "
+                "Return a dict that has this name, or set the precision as one number."
             )
-        goals = {name: self.named.get(name, self.others) for name in measures}
-        return {name: goal for name, goal in goals.items() if goal is not None}
+        if self.others is None:
+            return self.named
+        return dict.fromkeys(measures, self.others) | self.named
 
 
-def _split(target: Target) -> tuple[Mapping[Any, float], float | None]:
-    """A target's values by name, and its one value for every measure."""
-    if isinstance(target, Mapping):
-        return target, None
-    return {}, target
+def _by_name(target: Target) -> Mapping[Any, float]:
+    if target is None:
+        return {}
+    return target if isinstance(target, Mapping) else {_OTHERS: target}
 
 
 def two_figures(value: float) -> float:

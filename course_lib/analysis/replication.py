@@ -56,7 +56,7 @@ def replicate(
     Notes
     -----
     One run is made again, to see whether it repeats, if the model uses the global `random` or
-    `np.random` as well as `rng`, if it is in `seeded`, or if each run resembles the one before.
+    `np.random`, if it is in `seeded`, or if each run resembles the one before.
     `check_seed_independence` is the thorough test.
 
     References

@@ -10,7 +10,8 @@ import pandas as pd
 from course_lib._common.arguments import Floats, as_floats, positive
 from course_lib._common.labels import named_measures, positions
 
-SMALLEST, LARGEST = 1e-140, 1e140  # sums of the squares of such numbers still fit in a float
+SMALLEST = 1e-140  # sums of the squares of such numbers still fit in a float
+LARGEST = 1e140
 
 
 class Observations:

@@ -19,18 +19,14 @@ def slopes_at(
         step = loss.step
     forward = np.diag(step * loss.size(x))
     backward = forward if central else np.zeros_like(forward)
-    loss.evaluate(np.concatenate([x + forward, x - backward]))  # together, for the workers
-    columns = [_difference(loss, x, j, backward[j], forward[j]) for j in range(len(x))]
-    return np.column_stack(columns)
+    points = loss.inside(np.concatenate([x + forward, x - backward]))
+    points[np.isinf(loss.at_each(points))] = x  # stay this side of an overflow
+    residuals = np.array([each.residuals for each in loss.evaluate(points)])
 
-
-def _difference(loss: Loss, x: Floats, j: int, backward: Floats, forward: Floats) -> Floats:
-    ends = loss.inside(np.array([x - backward, x + forward]))
-    ends[np.isinf(loss.at_each(ends))] = x  # stay this side of an overflow
-    below, above = ends
-    rise = loss.residuals(below) - loss.residuals(above)  # residuals fall as outputs rise
-    run = above[j] - below[j]
-    return np.asarray(rise / run) if run else rise
+    p = len(x)
+    rise = residuals[p:] - residuals[:p]  # residuals fall as outputs rise
+    run = np.diag(points[:p] - points[p:])
+    return np.ascontiguousarray(rise.T / np.where(run == 0, 1, run))
 
 
 def slopes_through_noise(loss: Loss, x: Floats, slopes: Floats, noise: float) -> Floats:
