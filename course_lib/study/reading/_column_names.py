@@ -7,7 +7,8 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from typing import Any
 
 # In order of preference, and spelled as `key` spells them.
 RUN = (
@@ -96,9 +97,29 @@ def find(columns: Iterable[str], name: object) -> str:
     if len(found) > 1:
         raise ValueError(f"{name!r} could be any of the columns {listed(found)}. Rename one.")
     if not found:
-        named = [column for column in columns if column]
+        named = without(columns, [""])
         raise ValueError(f"there is no column {name!r}. The columns are {listed(named)}.")
     return found[0]
+
+
+def find_each(columns: Iterable[str], names: Iterable[object]) -> list[str]:
+    """The one column that each of the `names` means."""
+    return [find(columns, name) for name in names]
+
+
+def matching_any(columns: Iterable[str], names: Iterable[object]) -> list[str]:
+    """The columns that any of the `names` may mean."""
+    return [column for name in names for column in matching(columns, name)]
+
+
+def among(columns: Iterable[str], kind: Container[str]) -> list[str]:
+    """The columns with a name of this kind, such as `TIME`."""
+    return [column for column in columns if bare(column) in kind]
+
+
+def without(names: Iterable[Any], taken: Container[Any]) -> list[Any]:
+    """The names that are not `taken`, in their order."""
+    return [name for name in names if name not in taken]
 
 
 def usual(columns: Iterable[str], names: Iterable[str]) -> str | None:

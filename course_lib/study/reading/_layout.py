@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,15 +13,27 @@ import pandas as pd
 
 from course_lib.study.reading import _column_names as names
 from course_lib.study.reading import _tools
-from course_lib.study.reading._column_names import COUNTER, RUN, SUMMARY, TIME, bare, listed, stem
+from course_lib.study.reading._column_names import (
+    COUNTER,
+    RUN,
+    SUMMARY,
+    TIME,
+    among,
+    bare,
+    listed,
+    stem,
+    without,
+)
 from course_lib.study.reading._messages import Advice, Message, refusal
 from course_lib.study.reading._numbers import is_number
+from course_lib.study.reading._summaries import without_summaries
 
 _COLUMNS = {"run": "columns"}
 _ROWS = {"run": "rows"}
 _NEUTRAL = ("", "v", "x", "y", "column", *RUN, *TIME, *COUNTER)  # stems that name no output
-_NAMES_TOO = ("max", "min", "all")  # of people or settings, as well as of summaries
-_MOST_SUMMARIES = 12  # lines at the end of a table
+_WAYS = ("rows", "columns")  # in which the runs of a wide table may go
+_ENOUGH_ROWS = 5  # fewer may rise evenly by chance
+_ENOUGH_TO_RISE = 8  # fewer may rise, at any pace, by chance
 
 
 @dataclass
@@ -48,7 +60,7 @@ class Request:
         if not isinstance(self.where, Mapping | None):
             raise ValueError(f"where must be like {{'servers': 2}}, not {self.where!r}.")
         self.where = dict(self.where or {})
-        self.names = [name for name in names if name and name not in ("rows", "columns")]
+        self.names = without(names, (None, "", *_WAYS))
 
     @property
     def choosers(self) -> list[str]:
@@ -84,27 +96,29 @@ class Layout:
         self.notation = source.notation
         self.request = request
         self.notes = notes
+        self.table = table
         if request.ignore:
             notes.append(f"{listed(request.ignore)} was ignored, as asked.")
-        self.aside = [names.find(table.columns, name) for name in (*request.ignore, *request.by)]
-        self.settled = [*self.aside, *(names.find(table.columns, name) for name in request.where)]
-        columns = [name for name in table.columns if name not in self.aside]
-        value = request.value
-        run = request.run
-        self.by = run if run in ("rows", "columns") and run not in columns else None
-        named = value is not None and bool(names.matching(columns, value))
-        self.value = names.find(columns, value) if named else value
+        self.aside = names.find_each(table.columns, [*request.ignore, *request.by])
+        self.settled = [*self.aside, *names.find_each(table.columns, request.where)]
+        columns = without(table.columns, self.aside)
+        words = [name for name, cell in table.iloc[0].items() if not is_number(str(cell))]
+
+        # The columns that the user has named. A value may also name a family of them, or a row.
+        self.by = request.run if request.run in without(_WAYS, columns) else None
+        named = request.value is not None and bool(names.matching(columns, request.value))
+        self.value = names.find(columns, request.value) if named else request.value
         self.time = names.find(columns, request.time) if request.time else None
-        self.run = names.find(columns, run) if run and not self.by else None
-        free = [name for name in columns if name not in (self.value, self.run, self.time)]
+        self.run = names.find(columns, request.run) if request.run and not self.by else None
+
+        # The run and the time, if they have usual names.
+        free = without(columns, [self.value, self.run, self.time])
         self.run = self.run or names.usual(free, RUN) or _numbering_runs(source.rows, free)
-        numeric = [name for name, cell in table.iloc[0].items() if is_number(str(cell))]
         if request.finds_clock and not self.time:
-            counters = [name for name in free if name in numeric]
-            self.time = names.usual(free, TIME) or names.usual(counters, COUNTER)
-        for name in filter(None, (self.run, self.time)):
-            names.find(columns, name)  # refuses a name that occurs twice
-        self.table = table
+            self.time = names.usual(free, TIME) or names.usual(without(free, words), COUNTER)
+        names.find_each(columns, filter(None, [self.run, self.time]))  # refuses a repeated name
+
+        # What is no output: summaries, and the parameters that a tool declares.
         if not source.of_one_model and source.tool != _tools.ARENA:
             self.table = without_summaries(table, [self.run, self.time], self.settled, notes)
         parameters = source.parameters
@@ -112,18 +126,18 @@ class Layout:
             parameters = _tools.mesa_parameters(self.table, self.settled)
         self.knows_parameters = parameters is not None  # or else they must be told from the data
         self.parameters = parameters or ()
-        taken = ("", self.run, self.time, *self.settled, *self.parameters)
-        free = [name for name in free if name not in taken]
-        # "seed 1" and "seed 2" are the runs of a wide table.
+        free = without(free, ["", self.run, self.time, *self.settled, *self.parameters])
+
+        # The values: one column of a long table, or several of a wide one, such as "seed 1".
         outputs = [c for c in free if re.search(r"\d", c) or not names.is_replication(c)]
-        if not named and len(outputs) == 1 and (value is None or free == ["column 1"]):
+        if not named and len(outputs) == 1 and (self.value is None or free == ["column 1"]):
             named = True
-            self.value = value or outputs[0]
+            self.value = self.value or outputs[0]
             self.table = self.table.rename(columns={outputs[0]: self.value})
         self.series = [str(self.value)]
         self.wide = not named or self.by == "columns"
         if self.wide:
-            self._choose_series(outputs, [name for name in outputs if name in numeric], named)
+            self._choose_series(outputs, without(outputs, words), named)
         elif source.tool == _tools.MESA:
             self.table = _tools.one_row_a_step(self.table, self.series[0], notes)
 
@@ -147,7 +161,7 @@ class Layout:
             series = self.series
             heading = "run"
         elif self.by and families and not stems:
-            series = [name for name in free if bare(name) not in SUMMARY]
+            series = without(free, among(free, SUMMARY))
             heading = ""
         else:
             side_by_side = len(free) > 1 and free == numeric and not (self.run or stems)
@@ -189,7 +203,7 @@ class Layout:
     def _without_counters(self, series: list[str]) -> list[str]:
         """Leave out the columns that count the rows or tell their time, and so are no output."""
         cells = self.table[series]
-        short = len(cells) < 5
+        short = len(cells) < _ENOUGH_ROWS
         steps = cells.apply(pd.to_numeric, errors="coerce").astype(float).diff().iloc[1:]
         least_step = steps.min(skipna=False)
         rises = least_step > 0
@@ -200,7 +214,7 @@ class Layout:
         timely = np.array([names.mentions_time(name) for name in cells])
         named_as_time = rises & timely & ~timely.all()
         # A run would not be the only one that never falls.
-        only_one_rises = len(cells) >= 8 and (least_step >= 0).sum() == 1
+        only_one_rises = len(cells) >= _ENOUGH_TO_RISE and (least_step >= 0).sum() == 1
         found = list(cells.columns[even | named_as_time | (rises & only_one_rises)])
         if not found or found == series:
             return series
@@ -209,7 +223,7 @@ class Layout:
         )
         self.notes.append(Message(fact, doubt=short and not named_as_time.any()))
         self.time = self.time or found[0]
-        return [name for name in series if name not in found]
+        return without(series, found)
 
     def _choose_statistic(self, series: list[str]) -> None:
         """Where each row is a different statistic, as in Arena's summary, keep the one named."""
@@ -242,7 +256,7 @@ def _fitting(stems: list[str], asked: str) -> list[str]:
     if not asked:
         return stems
     own = [s for s in stems if s.removesuffix("run").removesuffix("rep") == asked]
-    return own or [s for s in stems if s in _NEUTRAL]
+    return own or among(stems, _NEUTRAL)
 
 
 def _counts(column: Any, at_least: int) -> bool:
@@ -255,51 +269,3 @@ def _numbering_runs(table: pd.DataFrame, columns: list[str]) -> str | None:
     """A column such as "replications", if it counts: it might as well say how many there were."""
     named = sorted(c for c in columns if re.fullmatch(names.RUN_LIKE, bare(c)))
     return next((c for c in named if columns.count(c) == 1 and _counts(table[c], 2)), None)
-
-
-def without_summaries(
-    table: pd.DataFrame, labels: Sequence[str | None], chosen: Sequence[str], notes: list[str]
-) -> pd.DataFrame:
-    """Drop the rows that are labelled with a word such as "Mean", in whichever column.
-
-    `labels` number the runs or tell the time. A `chosen` column may have a scenario called "max".
-    """
-    rows = np.zeros(len(table), dtype=bool)
-    for i, (name, column) in enumerate(table.items()):
-        if column.dtype.kind == "O" and (i == 0 or name not in chosen):
-            rows |= _summaries(table, i, name in labels or bare(name) in RUN)
-    if rows.all():
-        raise ValueError("every row is a summary. Export the results of each run.")
-    if rows.any():
-        places = f"{table.index.name or 'line'}(s) {listed(table.index[rows].tolist(), 6)}"
-        notes.append(f"{rows.sum():,} summary row(s) were left out, on {places}.")
-        table = table[~rows]
-    # A first column without a name is an index. Any other holds labels or working.
-    return table.loc[:, [i == 0 or name != "" for i, name in enumerate(table.columns)]]
-
-
-def _summaries(table: pd.DataFrame, place: int, is_label: bool) -> Any:
-    """Which rows the text in the column at `place` marks as summaries."""
-    column = table.iloc[:, place]
-    texts = [str(cell) for cell in column.dropna().unique()]
-    words = [text for text in texts if bare(text) in SUMMARY]
-    marked = column.isin(words).to_numpy()
-    if is_label or (place == 0 and (column.name == "" or any(map(is_number, texts[:9])))):
-        return marked
-    # Elsewhere such a word may be data, or label a figure that stands beside the data. It marks a
-    # summary in the table's last lines, or where it ends its row in a column of nothing else.
-    unique = (column.notna() & ~column.duplicated(keep=False)).to_numpy()
-    if pd.notna(column.iloc[0]) and column.notna().mean() > 0.5:  # names, and not a margin
-        last_lines = _at_the_end(unique & marked)
-        return last_lines & any(bare(x) not in _NAMES_TOO for x in column[last_lines])
-    labels = column[_at_the_end(unique)].iloc[-_MOST_SUMMARIES:]
-    worded = [x for x in labels if any(bare(word) in SUMMARY for word in str(x).split())]
-    from_there_on = np.logical_or.accumulate(column.isin(worded).to_numpy())  # "95% CI" may follow
-    ends_its_row = table.iloc[:, place + 1 :].isna().all(axis=1).to_numpy()
-    only_labels = words == texts and column.isna().mean() > 0.5
-    return from_there_on | (marked & ends_its_row & only_labels)
-
-
-def _at_the_end(rows: Any) -> Any:
-    """Those of the rows after which no other kind of row comes."""
-    return np.logical_and.accumulate(rows[::-1])[::-1]

@@ -13,7 +13,7 @@ from scipy import stats
 
 from course_lib._common.arguments import Floats
 from course_lib.study.reading import _numbers
-from course_lib.study.reading._column_names import COUNTER, TIME, bare, key
+from course_lib.study.reading._column_names import COUNTER, TIME, among, bare, key
 from course_lib.study.reading._layout import Layout
 from course_lib.study.reading._messages import Message, as_message, refusal
 
@@ -22,6 +22,10 @@ _CLOSELY = 0.55  # Spearman's correlation with the order of the rows, above whic
 _ENOUGH = 12  # rows: fewer fall into any pattern by chance
 # The time of leaving says nothing against the order of arrival.
 _LEAVING = re.compile(r"^end|end$|endt|out$|exit|leav|left|depart|discharg|finish|complet|done")
+_GAPPED = 2  # the mean step from which a counter is taken for account numbers,
+_SPARSE = 10  # and from which that is beyond doubt
+_Z_OF_1_PERCENT = 2.33
+_SAMPLE = 1000  # rows of a run, which are enough to rank
 _ROW_NUMBERS = ("", "index", "unnamed0", "x", "row")  # which rise whatever the order
 _KEEP = "To keep the order of the file, say {}."
 
@@ -58,7 +62,7 @@ def read_times(layout: Layout, run: Any) -> Floats | None:
 
 def sort(values: list[Floats], times: list[Floats], layout: Layout, run: Any) -> None:
     """Sort each run's values and times in place, or empty `times` if they prove to be none."""
-    moved = [i for i, time in enumerate(times) if (time[1:] < time[:-1]).any()]
+    moved = [i for i, time in enumerate(times) if _ever_falls(time)]
     if moved:
         if not _is_clock(times, layout, run):
             times.clear()
@@ -75,53 +79,69 @@ def sort(values: list[Floats], times: list[Floats], layout: Layout, run: Any) ->
 
 
 def _is_clock(times: list[Floats], layout: Layout, run: Any) -> bool:
-    """Whether times that are out of order give the true order. Raises if the file cannot tell."""
+    """Whether times that are out of order give the true order. Raises if the file cannot tell.
+
+    The steps are the rows of the table "Order" in docs/evidence/result_files.md.
+    """
     name = layout.time
     asked = layout.request.time
     if layout.source.of_one_model:  # its runs cannot be mixed up, and "time" may be a duration
         return bool(asked or layout.source.tool or _follows_the_rows(times, _CLOSELY))
-    pooled = _pooled(layout, run)
+
+    # Does a run go through the same times twice? It may, if the user has pooled scenarios.
+    one_scenario = not _pooled(layout, run)
     keep = layout.request.ignoring(name)
-    counter = bare(name) in COUNTER
-    repeats = [
-        np.unique(time, return_counts=True)[1] for time in times if (np.diff(time) < 0).any()
-    ]
-    if not pooled and any(each.min() == each.max() > 1 for each in repeats):
+    repeats = [np.unique(time, return_counts=True)[1] for time in filter(_ever_falls, times)]
+    if one_scenario and any(each.min() == each.max() > 1 for each in repeats):
         fact = f"a run goes through the same values of {name!r} more than once."
         fact += " If several runs share a number, give each its own."
         raise refusal(fact) if asked else refusal(fact, _KEEP, keep)
     if asked:
         return True
+
+    # Does the column start again within a run?
     fact = f"{name!r} does not follow the order of the rows"
     mend = f"If it is the clock, say {{}}. {_KEEP}", {"time": name}, keep
     appended = len(times) <= np.count_nonzero(np.diff(run)) < len(run) / 10  # runs 1, 2, 1, 2
-    if not pooled and (appended or _starts_again(times)):
+    if one_scenario and (appended or _starts_again(times)):
         raise refusal(f"{fact}: it starts again, as at midnight or in another run.", *mend)
-    tied = counter and not pooled and max(map(np.max, repeats)) > 1
-    # A duration may drift upwards, so a time must follow closely. Account numbers do not drift.
-    if not tied and _follows_the_rows(times, 0 if counter else _CLOSELY):
+
+    # Does it rise by and large? A duration may drift upwards, so a time must follow closely.
+    is_counter = bare(name) in COUNTER
+    customers_recur = is_counter and one_scenario and max(map(np.max, repeats)) > 1
+    if not customers_recur and _follows_the_rows(times, 0 if is_counter else _CLOSELY):
         return True
-    rivals = [c for c in layout.others.columns if not _LEAVING.search(key(c))]
-    rival = rising(layout, (c for c in rivals if counter or bare(c) in (*TIME, *COUNTER)), run)
-    backwards = not any((np.diff(time) > 0).any() for time in times)
-    spacing = 1 if backwards else max(np.ptp(time) / len(time) for time in times)
-    if counter and (rival or tied or spacing >= 2):
+
+    # Is it a set of account numbers, or does another column vouch for the file's order?
+    others = [c for c in layout.others.columns if not _LEAVING.search(key(c))]
+    rival = rising(layout, others if is_counter else among(others, [*TIME, *COUNTER]), run)
+    ever_rises = any(_ever_falls(-time) for time in times)  # or else the file is only backwards
+    mean_step = max(np.ptp(time) / len(time) for time in times) if ever_rises else 1
+    if is_counter and (rival or customers_recur or mean_step >= _GAPPED):
         fact += ", and was taken for account numbers, so the order is the file's."
-        layout.notes.append(Message(fact, *mend, doubt=bool(spacing < 10)))
+        layout.notes.append(Message(fact, *mend, doubt=bool(mean_step < _SPARSE)))
         return False
-    if rival or (bare(name).endswith("id") and len(run) >= _ENOUGH and not backwards):
-        raise refusal(f"{fact}, and {rival!r} does." if rival else f"{fact}.", *mend)
+    if rival:
+        raise refusal(f"{fact}, and {rival!r} does.", *mend)
+    if bare(name).endswith("id") and len(run) >= _ENOUGH and ever_rises:
+        raise refusal(f"{fact}.", *mend)
+
+    # Nothing speaks against it.
     fact += ", so if it is no clock, sorting by it has made the order wrong."
     layout.notes.append(Message(fact, *mend, doubt=True))
     return True
 
 
+def _ever_falls(time: Floats) -> bool:
+    return bool((time[1:] < time[:-1]).any())
+
+
 def _follows_the_rows(times: list[Floats], at_least: float) -> bool:
     """Whether the times rise with the rows, by Spearman's correlation, as in a log of leavers."""
-    ranks = [stats.rankdata(t[:: 1 + len(t) // 1000]) for t in times]  # a sample will do
+    ranks = [stats.rankdata(t[:: 1 + len(t) // _SAMPLE]) for t in times]
     x = np.concatenate([(rank - rank.mean()) / len(rank) for rank in ranks])
     y = np.concatenate([(np.arange(len(rank)) + 0.5) / len(rank) - 0.5 for rank in ranks])
-    by_chance = 2.33 / (len(x) - len(times)) ** 0.5  # is passed once in a hundred shuffles
+    by_chance = _Z_OF_1_PERCENT / (len(x) - len(times)) ** 0.5
     return bool(x @ y > max(at_least, by_chance) * (x @ x * (y @ y)) ** 0.5)
 
 

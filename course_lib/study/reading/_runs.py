@@ -13,7 +13,7 @@ import pandas as pd
 from course_lib._common.arguments import Floats, number, positive
 from course_lib._common.formatting import caveat
 from course_lib._common.repeats import copied_runs
-from course_lib.study.reading._column_names import key
+from course_lib.study.reading._column_names import key, without
 from course_lib.study.reading._messages import Message, Spelling, as_message, as_python, refusal
 
 _USUAL_CELLS = 500
@@ -165,7 +165,7 @@ class Runs(Sequence[Floats]):
             f"The state was averaged over cells of {width:g} units of time, from time {start:g} to "
             f"{'the last record of its run' if until is None else until}."
         )
-        notes = (*(n for n in self.notes if n not in (STATES, PERHAPS_STATES)), Message(note))
+        notes = (*without(self.notes, [STATES, PERHAPS_STATES]), Message(note))
         return replace(self, values=tuple(values), times=tuple(times), states=False, notes=notes)
 
 

@@ -19,6 +19,10 @@ from course_lib.study.reading._order import MOST_LEVELS, rising, steps
 
 _CHOOSE = "If one is a parameter, choose its value with {}.", {"where": ...}
 _MOST_PARTS = 12  # of one call of a model, such as its stations: more values are a count
+_RARE = 1 / 20  # of the commonest value's rows
+_SAME_STEP = 1.1  # the ratio within which two parts keep the same timetable
+_NEARLY_ALWAYS = 0.9
+_FIRST_ROWS = 99_999  # which show, at far less cost than all, that a column has many values
 _MOST = 0.75  # of all the pairs of a run and a value: scenarios that share run numbers fill these
 
 
@@ -28,12 +32,11 @@ def refuse_mixed(layout: Layout, run: Any, time: Floats | None) -> None:
     others = layout.others
     if others.empty:
         return
-    stated = [*layout.source.streams, *layout.parameters]
-    known = [c for name in stated for c in names.matching(others.columns, name)]
-    known = [c for c in known if not names.is_replication(c)]
+    stated = names.matching_any(others.columns, [*layout.source.streams, *layout.parameters])
+    known = [name for name in stated if not names.is_replication(name)]
     unknown = others.iloc[:, :0]
     if not layout.knows_parameters:
-        known += [c for c in others.columns if bare(c) in names.SCENARIO]
+        known += names.among(others.columns, names.SCENARIO)
         unknown = others.drop(columns=known)
     overall = _behaviours(unknown, run, time, layout.source.of_one_model)
     found = overall
@@ -75,8 +78,8 @@ def _behaviours(
     most_levels = _MOST_PARTS if of_one_model else MOST_LEVELS
     for name in others.columns:
         column = others[name]
-        if column.iloc[:99_999].groupby(run[:99_999]).nunique().max() > most_levels:
-            continue  # as the rest would show, at far more cost
+        if column.iloc[:_FIRST_ROWS].groupby(run[:_FIRST_ROWS]).nunique().max() > most_levels:
+            continue
         level = pd.factorize(column, use_na_sentinel=False)[0]
         sizes = np.bincount(level)
         changes = steps(level, run)
@@ -90,7 +93,7 @@ def _behaviours(
                 found["designed" if designed else kind].append(name)
         elif len(sizes) <= most_levels:
             # A count, such as a queue's length, has rare values. A scenario has many rows.
-            like_a_count = len(sizes) > 3 and 20 * sizes.min() < sizes.max()
+            like_a_count = len(sizes) > 3 and sizes.min() < _RARE * sizes.max()
             # A model's series may well change in blocks. Only a clock shows them to be parts.
             may_split = time is not None or not of_one_model
             if may_split and _splits_runs(level, run, time, column.hasnans):
@@ -109,33 +112,43 @@ def _is_designed(level: Any) -> bool:
     return bool(repeats.min() >= 2 and (in_blocks or repeats.min() == repeats.max()))
 
 
-def _splits_runs(level: Any, run: Any, time: Floats | None, gaps: bool) -> bool:
-    """Whether the column divides a run into parts that each start afresh, as scenarios do."""
+def _splits_runs(level: Any, run: Any, time: Floats | None, has_gaps: bool) -> bool:
+    """Whether the column divides a run into parts that each start afresh, as scenarios do.
+
+    `level` numbers the column's values. A part is the rows of one run that have one value.
+    """
     rows = pd.DataFrame({"run": run, "level": level, "time": 0 if time is None else time})
     parts = rows.groupby(["run", "level"]).time.agg(start="min", end="max", rows="size")
     runs = rows.run.nunique()
-    count = level.max() + 1
+    values = level.max() + 1
+
+    # The run numbers start again at each new value. Interleaved runs do so at every step too.
     changes = np.diff(level) != 0
-    restart = changes.sum() == count - 1 and np.array_equal(run[1:] < run[:-1], changes)
-    # Interleaved runs start their numbers again too, at each step, but with one row a step.
+    restart = changes.sum() == values - 1 and np.array_equal(run[1:] < run[:-1], changes)
     if restart and (time is None or len(rows) > 2 * len(parts)):
         return True
-    within_runs = steps(level, run) != 0
-    in_blocks = within_runs.sum() == len(parts) - runs
-    if gaps or time is None:
-        in_every_run = len(parts) == runs * count and (runs > 1 or _is_designed(level))
-        return bool(in_blocks and in_every_run and (not gaps or len(parts) == len(rows)))
+
+    # With no times to go by: every run goes through all the values in turn.
+    changes_within_runs = steps(level, run) != 0
+    in_blocks = changes_within_runs.sum() == len(parts) - runs
+    if has_gaps or time is None:
+        in_every_run = len(parts) == runs * values and (runs > 1 or _is_designed(level))
+        return bool(in_blocks and in_every_run and (not has_gaps or len(parts) == len(rows)))
+
+    # The parts come one after another, and yet cover the same time.
     span = parts.end - parts.start
     of_run = parts.assign(span=span, step=span / (parts.rows - 1)).groupby("run")
     overlap = of_run.end.min() - of_run.start.max() > of_run.span.min() / 2
     if in_blocks and overlap[of_run.size() > 1].mean() > 0.5:
         return True
-    one_clock = np.mean(steps(time, run)[within_runs] > 0) > 0.9
-    if one_clock or (of_run.step.max() > 1.1 * of_run.step.min()).any():
-        return False  # one run wrote these rows, or each part keeps a timetable of its own
-    moments = rows.value_counts()  # or else it may tell the rows of each moment apart
-    shared = moments.reset_index().duplicated(["run", "time"], keep=False).mean() > 0.5
-    return bool(shared and moments.nunique() == 1 and len(parts) > _MOST * runs * count)
+
+    # Or they take turns at each step: unless one run wrote them, or each has its own timetable.
+    one_clock = np.mean(steps(time, run)[changes_within_runs] > 0) > _NEARLY_ALWAYS
+    if one_clock or (of_run.step.max() > _SAME_STEP * of_run.step.min()).any():
+        return False
+    moments = rows.value_counts()
+    share_moments = moments.reset_index().duplicated(["run", "time"], keep=False).mean() > 0.5
+    return bool(share_moments and moments.nunique() == 1 and len(parts) > _MOST * runs * values)
 
 
 def _note_pooling(layout: Layout, run: Any, alternating: list[str]) -> None:
@@ -163,12 +176,15 @@ def _may_be_scenarios(column: pd.Series[Any], run: Any) -> bool:
 
 def _is_one_log(layout: Layout, run: Any) -> bool:
     """Whether each run has only one customer 1 or step 1, or a lone run has a rising clock."""
-    counters = (*names.COUNTER, "idnumber")
-    ids = (x for name, x in layout.table.items() if name == layout.time or bare(name) in counters)
+    table = layout.table
     alone = not np.ptp(run)
-    once = ((alone or not x.is_unique) and x.groupby(run).nunique().sum() == len(x) for x in ids)
+    counters = [layout.time, *names.among(table.columns, [*names.COUNTER, "idnumber"])]
+    for _, numbers in table.loc[:, table.columns.isin(counters)].items():
+        once_in_each_run = numbers.groupby(run).nunique().sum() == len(numbers)
+        if once_in_each_run and (alone or not numbers.is_unique):  # or it only numbers the rows
+            return True
     clocks = filter(None, [layout.time, *layout.others.columns])
-    return any(once) or bool(alone and rising(layout, clocks, run))
+    return bool(alone and rising(layout, clocks, run))
 
 
 def _runs_named_as_time(layout: Layout, time: Floats | None) -> Message | None:

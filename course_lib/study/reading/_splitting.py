@@ -10,7 +10,7 @@ import pandas as pd
 from course_lib._common.arguments import Floats
 from course_lib._common.unlike_values import looks_like_states
 from course_lib.study.reading import _numbers, _order, _runs, _scenarios, _tools
-from course_lib.study.reading._column_names import is_seed, listed, matching
+from course_lib.study.reading._column_names import is_seed, listed, matching, matching_any, without
 from course_lib.study.reading._layout import Layout
 from course_lib.study.reading._levels import levels
 from course_lib.study.reading._messages import Message, as_message, refusal
@@ -89,9 +89,7 @@ def _notes(layout: Layout, values: list[Floats], times: list[Floats]) -> list[st
     if layout.by == "rows":
         words = "each row is a run"
     elif layout.by == "columns":
-        words = (
-            f"each column is a run, in the order of {order}" if times else "each column is a run"
-        )
+        words = f"each column is a run, in the order of {order}"
     elif layout.run:
         words = f"runs are told apart by {layout.run!r}, in the order of {order}"
     else:
@@ -158,8 +156,7 @@ def _seeds(layout: Layout, run: Any) -> tuple[Any, ...] | None:
 
 def _parameters(layout: Layout) -> dict[str, Any]:
     """The value of each column that is known to be a parameter, and has only one."""
-    by = [name for name in layout.request.by if name != "point"]  # a design's point is no setting
-    stated = [*by, *layout.request.where, *layout.parameters]
-    columns = [c for name in stated for c in matching(layout.table.columns, name)]
+    by = without(layout.request.by, ["point"])  # a design's point is no setting
+    columns = matching_any(layout.table.columns, [*by, *layout.request.where, *layout.parameters])
     found = {name: levels(layout.table[name], layout.notation)[1] for name in columns}
     return {name: values[0] for name, values in found.items() if len(values) == 1}

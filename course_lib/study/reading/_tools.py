@@ -12,7 +12,16 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import is_hashable
 
-from course_lib.study.reading._column_names import END, bare, find, is_seed, key, matching
+from course_lib.study.reading._column_names import (
+    END,
+    bare,
+    find,
+    find_each,
+    is_seed,
+    key,
+    matching,
+    without,
+)
 from course_lib.study.reading._grid import Grid
 from course_lib.study.reading._numbers import Notation
 
@@ -132,8 +141,7 @@ def _netlogo_spreadsheet(grid: Grid, line: int) -> tuple[pd.DataFrame, list[str]
         last = block.last_valid_index()  # a run that stopped early has empty cells below it
         if last is None:
             raise ValueError(f"run {number} of this NetLogo spreadsheet has no data.")
-        settings = {name: values[places[0]] for name, values in parameters.items()}
-        settings = {name: v for name, v in settings.items() if name not in block.columns}
+        settings = {name: parameters[name][places[0]] for name in without(parameters, block)}
         blocks.append(block.loc[:last].assign(**{"[run number]": number}, **settings))
     return pd.concat(blocks), list(parameters)
 
@@ -143,12 +151,12 @@ def mesa_parameters(table: pd.DataFrame, settled: Sequence[str]) -> list[str] | 
 
     Mesa counts iterations within each setting, so a repeated one means that settings differ.
     """
-    run, iteration, step = (find(table.columns, name) for name in ("RunId", "iteration", "Step"))
+    run, iteration, step = find_each(table.columns, ["RunId", "iteration", "Step"])
     if table.duplicated([run, step, *matching(table.columns, "AgentID"), *settled]).any():
         return None  # several batches in one file
     runs = table.drop_duplicates([run, *settled])
     known = [iteration, *settled]
-    seeds = [name for name in runs.columns if is_seed(name) and name not in known]
+    seeds = without(filter(is_seed, runs.columns), known)
     if not runs.duplicated(known).any():
         return []
     if seeds and not runs.duplicated([*seeds, *settled]).any():
@@ -161,9 +169,7 @@ def mesa_parameters(table: pd.DataFrame, settled: Sequence[str]) -> list[str] | 
     # Parameters come before reporters, and a sweep has each of their values equally often.
     known += seeds
     found: list[str] = []
-    others = [
-        c for c in runs.columns.drop_duplicates(keep=False) if c not in ("", run, step, *known)
-    ]
+    others = without(runs.columns.drop_duplicates(keep=False), ["", run, step, *known])
     for name in sorted(others, key=undesigned):
         if runs.duplicated([*known, *found, name]).sum() < runs.duplicated([*known, *found]).sum():
             found.append(name)
@@ -174,8 +180,9 @@ def one_row_a_step(table: pd.DataFrame, value: str, notes: list[str]) -> pd.Data
     """Mesa repeats a value of the whole model on the row of each agent. Keep it once."""
     if not matching(table.columns, "AgentID"):
         return table
-    steps = table.groupby([find(table.columns, name) for name in ("RunId", "Step")], dropna=False)
-    of_agents = [str(name) for name, n in steps.nunique(dropna=False).max().items() if n > 1]
+    steps = table.groupby(find_each(table.columns, ["RunId", "Step"]), dropna=False)
+    most_values = steps.nunique(dropna=False).max()  # of each column, within one step
+    of_agents = list(most_values.index[most_values > 1])
     if value in of_agents or not matching(of_agents, "AgentID"):
         return table
     notes.append(f"{value!r} is the same for every agent, and was taken once a step.")

@@ -12,9 +12,11 @@ from typing import Any
 
 import pandas as pd
 
-from course_lib.study.reading import _grid, _layout, _levels, _splitting, _text, _tools
-from course_lib.study.reading._column_names import COUNTER, TIME, find, listed, usual
+from course_lib.study.reading import _grid, _layout, _levels, _splitting, _summaries, _text, _tools
+from course_lib.study.reading._column_names import COUNTER, TIME, find_each, listed, usual
 from course_lib.study.reading._column_names import matching as matching
+from course_lib.study.reading._column_names import matching_any as matching_any
+from course_lib.study.reading._column_names import without as without
 from course_lib.study.reading._layout import Request as Request
 from course_lib.study.reading._messages import Message, located
 from course_lib.study.reading._messages import as_message as as_message
@@ -61,9 +63,9 @@ def runs_in(table: Table, request: Request) -> dict[tuple[Any, ...], Runs]:
     found = {}
     try:
         rows = _levels.select(table.rows, request.where, table.notation, notes)
-        by = [find(rows.columns, name) for name in request.by]
+        by = find_each(rows.columns, request.by)
         if by:  # a row of means would otherwise be a scenario
-            rows = _layout.without_summaries(rows, [request.run], by, notes)
+            rows = _summaries.without_summaries(rows, [request.run], by, notes)
         for label, part in _levels.groups(rows, by, table.notation, notes).items():
             own_notes = list(notes)
             if by:

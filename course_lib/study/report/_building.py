@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._common.arguments import Seed, as_generator, count, positive
+from course_lib._common.arguments import Seed, as_generator, count, one_of, positive
 from course_lib.analysis.scenarios import identical_scenarios
 from course_lib.study.reading import Message, Runs
 from course_lib.study.reading.tables import Request
@@ -103,8 +104,7 @@ def build_study(
     {'as it is': 'not met', 'with training': 'met'}
     """
     plan = _plan(kind, warm_up, truncation, confidence_level)
-    if paired not in (None, True, False):
-        raise ValueError(f"paired must be True or False, not {paired!r}.")
+    one_of(paired, "paired", (True, False, None))
     strays = reading.keys() - _READING
     if strays:
         raise ValueError(
@@ -222,15 +222,16 @@ def build_report(
             "runs has several outputs or scenarios. Say which was observed: "
             f"build_study(runs, Measure({names[0]!r}, observed=..., tolerance=...))."
         )
-    measures = [replace(measure, output=x, name=name if len(names) == 1 else None) for x in names]
+    if len(names) > 1:
+        measure = replace(measure, name=None)  # one name cannot stand for them all
+    measures = [replace(measure, output=name) for name in names]
     study = _study(found, measures, replace(plan, baseline=first), None, None)
     return study if several else study.findings[0].first
 
 
 def _plan(kind: str | None, warm_up: Any, truncation: Any, confidence_level: Any) -> Plan:
     """What is known of the plan before any run is made."""
-    if kind not in (None, "terminating", "steady-state"):
-        raise ValueError(f"kind must be 'terminating' or 'steady-state', not {kind!r}.")
+    one_of(kind, "kind", ("terminating", "steady-state", None))
     if warm_up is not None and truncation is not None:
         mend = "Give it as a time, {}, or as a count, {}."
         raise ValueError(
@@ -251,18 +252,27 @@ def _study(
     paired: bool | None,
     seed: int | None,
 ) -> Study:
+    # For each measure, its output in each scenario.
     outputs = [{k: _output(measure, k, x) for k, x in scenarios.items()} for measure in measures]
     every = [output for each in outputs for output in each.values()]
     faults = {name: scenario.fault for name, scenario in scenarios.items()}
-    repeatable = all(fault == "" for fault in faults.values())
+    repeatable = set(faults.values()) == {""}
     plan = replace(
         plan,
         verdicts=sum(bool(output.measure.limits) for output in every),
-        has_series=any(x.measure.per_run == "mean" and max(map(len, x.raw)) > 1 for x in every),
+        has_series=any(output.is_series for output in every),
         faults=faults,
     )
     findings = [find(each, plan, _pairs(each, paired, repeatable)) for each in outputs]
-    results = {name: _all_values(scenario) for name, scenario in scenarios.items()}
+
+    # What belongs to the study as a whole.
+    results = {}
+    parameters = {}
+    packages: dict[str, str] = {}
+    for name, scenario in scenarios.items():
+        results[name] = np.concatenate(list(itertools.chain(*scenario.outputs.values())))
+        parameters[name] = {**scenario.parameters, **outputs[0][name].raw.parameters}
+        packages.update(scenario.packages)
     cautions = [_UNSEEDED if any(faults.values()) else "", identical_scenarios(results)]
     baselines = [each[plan.baseline] for each in outputs]
     real = [observed_output(x).runs for x in baselines if isinstance(x.measure.observed, Runs)]
@@ -275,11 +285,8 @@ def _study(
         seed=seed if repeatable else None,
         cautions=list(filter(None, cautions)),
         read=list(dict.fromkeys(read)),
-        parameters={
-            name: {**scenario.parameters, **outputs[0][name].raw.parameters}
-            for name, scenario in scenarios.items()
-        },
-        packages={name: x for each in scenarios.values() for name, x in each.packages.items()},
+        parameters=parameters,
+        packages=packages,
         observed=real,
     )
 
@@ -324,10 +331,6 @@ def _output(measure: Measure, name: Any, scenario: Scenario) -> Output:
     return Output.of(scenario.outputs[key], measure)
 
 
-def _all_values(scenario: Scenario) -> Any:
-    return np.concatenate([run for runs in scenario.outputs.values() for run in runs])
-
-
 def _pairs(outputs: Mapping[Any, Output], paired: bool | None, common: bool) -> dict[Any, Any]:
     """The labels that pair the scenarios' runs, if they are known to share random numbers."""
     labels = {name: list(output.raw.labels) for name, output in outputs.items()}
@@ -346,5 +349,6 @@ def _pairs(outputs: Mapping[Any, Output], paired: bool | None, common: bool) -> 
 
 
 def _match(labels: Mapping[Any, list[Any]]) -> bool:
+    """Whether all the scenarios have the same labels, each once."""
     first = set(next(iter(labels.values())))
     return bool(first) and all(set(x) == first and len(x) == len(first) for x in labels.values())

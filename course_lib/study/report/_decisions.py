@@ -21,9 +21,7 @@ TOO_CLOSE = "too close to call"
 UNJUDGED = "cannot be judged"
 _POWER = 0.95  # the chance that the advised runs settle it, if the estimate is the truth
 _WELL_CLEAR = 1 / 3
-MOST_GROWTH = (
-    100  # times the runs that were made: an estimate on its limit would ask for any number
-)
+_MOST_GROWTH = 100  # times the runs made: an estimate on its limit would ask for any number
 
 
 def verdict_level(level: float, verdicts: int) -> float:
@@ -96,7 +94,7 @@ def _for_power(level: float) -> float:
 def _growth_to_clear(arm: float, gap: float, level: float) -> float:
     """An interval shrinks as 1/√n."""
     growth = (arm / gap) ** 2 * _for_power(level) if gap else math.inf
-    return min(growth, MOST_GROWTH)
+    return min(growth, _MOST_GROWTH)
 
 
 def _growth_for_the_tail(found: Estimate, level: float) -> float:

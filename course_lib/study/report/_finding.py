@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from course_lib._common.arguments import Floats, as_series
+from course_lib._common.moments import means_of
 from course_lib._common.repeats import von_neumann_p_value
 from course_lib.analysis.intervals import Interval
 from course_lib.analysis.validation import validate_mean
@@ -45,13 +46,14 @@ class Plan:
 def find(outputs: Mapping[Any, Output], plan: Plan, pairs: Mapping[Any, Any]) -> Finding:
     """The finding on a measure, from its output in each scenario."""
     measure = outputs[plan.baseline].measure
-    single_figures = all(len(run) == 1 for output in outputs.values() for run in output.raw)
+    single_figures = all(output.has_one_figure_a_run for output in outputs.values())
     reduced = measure.per_run != "mean"
     plan, cautions = _plan_for(measure, plan, single_figures)
-    counts = [len(run) for output in outputs.values() for run in output.runs]
-    long = not reduced and (min(counts) >= _LONG or len(counts) == len(outputs))
+    runs = [run for output in outputs.values() for run in output.runs]
+    one_run_each = len(runs) == len(outputs)
+    long = not reduced and (one_run_each or min(map(len, runs)) >= _LONG)
     steady = long if plan.kind is None else plan.kind == "steady-state"
-    statistic, doubt = _statistic(list(outputs.values()), reduced or single_figures)
+    statistic, doubt = _statistic(measure, runs, reduced or single_figures)
 
     estimates = {}
     reports = {}
@@ -94,13 +96,11 @@ def _plan_for(measure: Measure, plan: Plan, single_figures: bool) -> tuple[Plan,
     return replace(terminating, warm_up=None, truncation=None), cautions
 
 
-def _statistic(outputs: list[Output], one_figure: bool) -> tuple[str, list[str]]:
+def _statistic(measure: Measure, runs: list[Floats], one_figure: bool) -> tuple[str, list[str]]:
     """Which statistic the measure calls for, and a caution if that is in doubt."""
-    measure = outputs[0].measure
     of_events = "probability" if one_figure else "proportion"
     if not measure.is_mean:
         return (of_events if measure.is_proportion else "percentile"), []
-    runs = [run for output in outputs for run in output.runs]
     if measure.per_run == "sum" or not all(((run == 0) | (run == 1)).all() for run in runs):
         return "mean", []
     if not all(0 <= limit <= 1 for limit in measure.limits):
@@ -151,7 +151,7 @@ def _observed(report: Report, simulated: Output, plan: Plan) -> tuple[Floats, li
         periods = real.batches(cuts[0], min(_statistics.BATCHES, len(runs[0]) - cuts[0]))
     else:
         periods = real.after(cuts)
-    return np.array([period.mean() for period in periods]), cautions
+    return means_of(periods), cautions
 
 
 def _validated(report: Report, simulated: Output, plan: Plan, tolerance: float) -> Report:

@@ -12,8 +12,8 @@ import numpy as np
 
 from course_lib._common.arguments import Floats, is_constant
 from course_lib._common.drift import DIRECTION, batch_means, drift
-from course_lib._common.moments import skewness
-from course_lib._common.repeats import resemble_neighbours
+from course_lib._common.moments import means_of, skewness
+from course_lib._common.repeats import are_correlated
 from course_lib._common.reproducibility import REMEMBERS
 from course_lib._common.unlike_values import unlike_places
 from course_lib.study.reading import Message, Runs
@@ -22,7 +22,6 @@ from course_lib.study.report._output import Output
 
 _TENTHS = 10
 _DRIFT_RISK = 0.01
-_NEIGHBOURS_RISK = 0.002
 _LONG_MEMORY = 0.4  # the correlation of successive tenths, above which runs remember too much
 _COUNTER = re.compile(r"(?i)(customer|patient|job|entity|obs|observation)?[ _]?(id|no|number)?")
 
@@ -36,10 +35,7 @@ def dependence(raw: Runs, fault_of_model: str | None) -> list[str]:
 
 def resemblance(raw: Runs) -> list[str]:
     """A doubt if each run is like the one before, as the customers of one run are."""
-    means = np.array([run.mean() for run in raw])
-    steps = np.diff(means)
-    in_order = (steps >= 0).all() or (steps <= 0).all()  # sorted, so the order says nothing
-    if in_order or not resemble_neighbours(means, _NEIGHBOURS_RISK):
+    if not are_correlated(means_of(raw)):
         return []
     fact = "Each run's figure resembles the one before, so the runs may not be independent."
     mend = (
@@ -125,9 +121,15 @@ def about_the_data(output: Output) -> list[str]:
     doubts = [note for note in map(as_message, runs.notes) if note.doubt]
     if output.measure.per_run != "mean":  # a final value or a peak needs no weights
         return [note for note in doubts if note.advice != ({"over_time": ...},)]
-    if runs.times is None:
-        return [*doubts, *_unlike(unlike_places(runs.values))]
-    return list(doubts)
+    means = unlike_places(runs.values)
+    if runs.times or not means:
+        return list(doubts)
+    fact = (
+        f"The {len(means)} values of a run differ widely, with means of "
+        f"{', '.join(f'{mean:.3g}' for mean in means)}, and if they measure different things, a "
+        "figure for all of them describes none."
+    )
+    return [*doubts, Message(fact, "Return them by name, as a dict, to study each.")]
 
 
 def about_the_clock(clock: str | None, cuts: list[int]) -> list[str]:
@@ -143,12 +145,3 @@ def about_the_clock(clock: str | None, cuts: list[int]) -> list[str]:
         fact = f"The warm-up was measured in {clock!r}, which is a count and not a time."
         found += [Message(fact, "Name the column of times with {}.", {"time": ...})]
     return found
-
-
-def _unlike(means: list[float]) -> list[str]:
-    fact = (
-        f"The {len(means)} values of a run differ widely, with means of "
-        f"{', '.join(f'{mean:.3g}' for mean in means)}, and if they measure different things, a "
-        "figure for all of them describes none."
-    )
-    return [Message(fact, "Return them by name, as a dict, to study each.")] if means else []

@@ -54,6 +54,16 @@ class Output:
         return self.runs is not self.raw
 
     @property
+    def has_one_figure_a_run(self) -> bool:
+        """Whether each run gave a single number, before any reduction."""
+        return max(map(len, self.raw)) == 1
+
+    @property
+    def is_series(self) -> bool:
+        """Whether the measure follows a run from its start to its end."""
+        return self.measure.per_run == "mean" and not self.has_one_figure_a_run
+
+    @property
     def needs_durations(self) -> bool:
         """Whether it is a proportion or a percentile of time, which cells' averages would blur."""
         return self.time_weighted and not self.measure.is_mean
@@ -71,7 +81,7 @@ class Output:
     def after(self, cuts: Sequence[int], warm_up: float | None = None) -> list[Floats]:
         """What the measure counts in each run, once its cut is made."""
         if not self.needs_durations:
-            return self.counted([run[cut:] for run, cut in zip(self.runs, cuts, strict=True)])
+            return self.counted(after_cuts(self.runs, cuts))
         spans = []
         for i, cells in enumerate(_times(self.runs)):
             start = max(warm_up, cells[0]) if warm_up else cells[cuts[i]]
@@ -111,6 +121,11 @@ class Output:
             ticks = np.ceil(np.cumsum(durations[rising]) / tick).astype(int)
             parts.append(np.repeat(states[rising], np.diff(ticks, prepend=0)))
         return self.counted(parts)
+
+
+def after_cuts(runs: Sequence[Floats], cuts: Sequence[int]) -> list[Floats]:
+    """What is kept of each run."""
+    return [run[cut:] for run, cut in zip(runs, cuts, strict=True)]
 
 
 def _times(runs: Runs) -> tuple[Floats, ...]:

@@ -8,7 +8,8 @@ import math
 import platform
 import re
 import statistics
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,9 +20,11 @@ from course_lib._common.formatting import percent, to_precision
 from course_lib._common.plotting.picture import Picture
 from course_lib.analysis.intervals import Interval
 from course_lib.study.reading import Message
-from course_lib.study.report import _decisions, _provenance, _sources, figures
+from course_lib.study.reading.tables import without
+from course_lib.study.report import _provenance, _sources, _statistics, figures
 
 _PICTURE = Markup("<!-- picture -->")
+_ROOM = 3  # the measures, doubts or names that fit the first printed page
 _LIBRARIES = ("course_lib", "numpy", "scipy", "pandas")
 
 
@@ -95,37 +98,61 @@ def _scenario(name: Any, study: Any) -> str:
 
 
 def _doubts(study: Any) -> list[dict[str, Any]]:
-    """Each fault, then each caution, once, with the measures and scenarios that it is about.
+    """Each fault, then each caution, once, with the scenarios and measures that it is about.
 
     Too few runs are left out, since the answer says how many to make.
     """
-    reports = [pair for finding in study.findings for pair in finding.reports.items()]
-    faults = [(x, k, r) for k, r in reports for x in r.faults or [r.reason] if x and not r.too_few]
-    cautions = [(x, name, r) for name, r in reports for x in r.cautions]
-    whole = [{"fault": False, "where": [], "text": doubt} for doubt in study.cautions]
-    return _gathered(faults, True, study) + _gathered(cautions, False, study) + whole
-
-
-def _gathered(doubts: list[Any], fault: bool, study: Any) -> list[dict[str, Any]]:
-    """An entry for each doubt and set of measures, naming the scenarios unless it is about all."""
-    about: dict[str, dict[Any, list[str]]] = {}
-    for doubt, name, report in doubts:
-        about.setdefault(doubt, {}).setdefault(name, []).append(report.title)
+    places = defaultdict(list)
+    for finding in study.findings:
+        for name, report in finding.reports.items():
+            faults = [] if report.too_few else report.faults or [report.reason]
+            for doubt in filter(None, [*faults, *report.cautions]):
+                places[doubt, doubt in faults].append((_scenario(name, study), report.title))
+    titles = {finding.first.title for finding in study.findings}
     found = []
-    for doubt, titles in about.items():
-        for measures in dict.fromkeys(map(tuple, titles.values())):
-            names = [name for name in titles if tuple(titles[name]) == measures]
-            where = [_scenario(name, study) for name in names if len(names) < len(study.verdicts)]
-            where += measures if len(measures) < len(study.findings) else ()
-            found += [{"fault": fault, "where": where, "text": doubt}]
-    return found
+    for (doubt, is_fault), pairs in places.items():
+        scenarios, measures = zip(*pairs, strict=True)
+        where = _unless_all(scenarios, study.verdicts) + _unless_all(measures, titles)
+        found.append({"fault": is_fault, "where": where, "text": doubt})
+    found += [{"fault": False, "where": [], "text": doubt} for doubt in study.cautions]
+    return sorted(found, key=lambda each: not each["fault"])
 
 
-def _settings(study: Any) -> dict[str, dict[Any, Any]]:
-    """For each parameter, its value in each scenario, which is "" where it has none."""
-    known = study.parameters
-    names = dict.fromkeys(name for settings in known.values() for name in settings)
-    return {name: {k: str(x.get(name, "")) for k, x in known.items()} for name in names}
+def _unless_all(names: Sequence[str], every: Sized) -> list[str]:
+    """The names, once each. What holds for them all needs none."""
+    distinct = list(dict.fromkeys(names))
+    return distinct if len(distinct) < len(every) else []
+
+
+def _first_few(names: list[str]) -> list[str]:
+    """A long list would push the answer off its page, and the tables hold every name."""
+    if len(names) <= _ROOM + 1:
+        return names
+    return [*names[:_ROOM], f"{len(names) - _ROOM} others"]
+
+
+def _pictured(study: Any) -> list[Any]:
+    """The findings that fit the first page. A requirement not shown to be met comes first."""
+
+    def can_wait(finding: Any) -> tuple[bool, bool]:
+        verdicts = {report.verdict for report in finding.reports.values()}
+        return verdicts <= {"met", ""}, verdicts == {""}
+
+    chosen = sorted(study.findings, key=can_wait)[:_ROOM]
+    return sorted(chosen, key=study.findings.index)
+
+
+def _settings(study: Any) -> dict[str, list[str]]:
+    """The rows of the record: the parameters that all the scenarios share, and each one's own."""
+    settings = {}
+    for name, known in study.parameters.items():
+        row = f"In “{_scenario(name, study)}”"
+        unsaid = without(known, study.by)  # the others are in the scenario's name
+        settings[row] = [f"{parameter} = {known[parameter]}" for parameter in unsaid]
+    first = next(iter(settings.values()), [])
+    shared = sorted(set(first).intersection(*settings.values()), key=first.index)
+    own = {row: without(each, shared) for row, each in settings.items()}
+    return {"Parameters": shared, **own}
 
 
 def _versions(study: Any) -> str:
@@ -146,7 +173,8 @@ _TEMPLATES.globals.update(
     settings=_settings,
     versions=_versions,
     unread=(_sources.MODEL, _sources.GIVEN),
-    most_growth=_decisions.MOST_GROWTH,
+    pictured_of=_pictured,
+    room=_ROOM,
 )
 _TEMPLATES.filters.update(
     n="{:,}".format,
@@ -160,12 +188,16 @@ _TEMPLATES.filters.update(
     mend=lambda message: Message("", message.mend, *message.advice),
     figure=_figure,
     scenario=_scenario,
+    first_few=_first_few,
+    uncapitalized=lambda text: text[:1].lower() + text[1:],
+    quoted="“{}”".format,
     every_report=lambda study: [r for f in study.findings for r in f.reports.values()],
     by_name=lambda finding, study: {_scenario(k, study): r for k, r in finding.reports.items()},
 )
 _TEMPLATES.tests.update(
     bounded=lambda interval: math.isfinite(interval.half_width),
     batched=lambda report: report.kind == "steady-state" and len(report.runs) == 1,
+    rare=_statistics.has_few_exceptions,
     proportion=lambda report: report.statistic in ("probability", "proportion"),
 )
 

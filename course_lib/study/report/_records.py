@@ -11,7 +11,15 @@ import pandas as pd
 
 from course_lib._common.arguments import Floats, as_series
 from course_lib.study.collecting import named_outputs, refuse_agents
-from course_lib.study.reading.tables import Request, Table, as_table, matching, names_a_clock
+from course_lib.study.reading.tables import (
+    Request,
+    Table,
+    as_table,
+    matching,
+    matching_any,
+    names_a_clock,
+    without,
+)
 
 UNNAMED = "the output"
 _RUN = "the run"
@@ -86,7 +94,7 @@ def _studied(columns: Mapping[Any, Any], asked: Sequence[Any], request: Request)
             f"there are several outputs, {available}. Say which each measure is of, as in "
             f"Measure({available[0]!r})."
         )
-    by_name = [name for name in dict.fromkeys(asked) if name is not None]
+    by_name = without(dict.fromkeys(asked), [None])
     for name in by_name:
         if name not in columns:
             raise ValueError(f"there is no output {name!r}. A run has {list(columns)}.")
@@ -114,8 +122,7 @@ def tables(
         one_figure = max(sizes[name]) == 1
         beside = [other for other in common if sizes[other] == sizes[name]]
         if one_figure:  # no other figure of a run can divide it
-            chosen = request.choosers
-            beside = [x for x in beside if x == name or any(matching([str(x)], c) for c in chosen)]
+            beside = [name, *matching_any(beside, request.choosers)]
         rows = pd.DataFrame({str(other): _joined(records, other) for other in beside})
         if all(name in each.indexes for each in records):
             rows = rows.assign(**_levels([each.indexes[name] for each in records], beside))
@@ -143,14 +150,17 @@ def _levels(indexes: list[pd.Index[Any]], taken: list[Any]) -> dict[str, Any]:
     Whole numbers in an index without a name are more often customers' numbers than times.
     """
     index: Any = indexes[0].append(indexes[1:])
-    found = {str(x): index.get_level_values(x) for x in index.names if x not in (None, *taken)}
+    found = {str(x): index.get_level_values(x) for x in without(index.names, [None, *taken])}
     return found | {_INDEX: index} if index.dtype.kind == "f" else found
 
 
 def _request_for(columns: Any, request: Request, one_figure: bool) -> Request:
     """The user's request, as far as it concerns a table with these columns."""
-    where = {c: x for c, x in request.where.items() if matching(columns, c) or not one_figure}
-    clocks = [name for name in (request.time, _INDEX) if name and matching(columns, name)]
-    ignore = [name for name in (*request.ignore, *clocks[1:]) if matching(columns, name)]
-    time = next(iter(clocks), None)
+    asked = [request.time, _INDEX, *request.ignore, *request.where]
+    absent = [name for name in asked if not matching(columns, name)]
+    time, *other_clocks = without([request.time, _INDEX], absent) or [None]
+    ignore = without([*request.ignore, *other_clocks], absent)
+    # One figure for the whole run stands beside any choice of its rows.
+    chosen = without(request.where, absent) if one_figure else request.where
+    where = {name: request.where[name] for name in chosen}
     return replace(request, run=_RUN, time=time, where=where, ignore=ignore)

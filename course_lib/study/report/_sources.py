@@ -17,7 +17,7 @@ from course_lib._common.reproducibility import run_watched
 from course_lib._common.running import Model
 from course_lib.study.collecting import as_frame, named_outputs
 from course_lib.study.reading import Message, Runs
-from course_lib.study.reading.tables import Request, Table, as_table, matching, runs_in
+from course_lib.study.reading.tables import Request, Table, as_table, matching_any, runs_in, without
 from course_lib.study.report import _provenance, _records
 from course_lib.study.report._output import NO_CLOCK
 
@@ -45,7 +45,7 @@ class Wanted:
     @property
     def named(self) -> list[Any]:
         """The outputs that were asked for by name."""
-        return [name for name in self.outputs if name is not None]
+        return without(self.outputs, [None])
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,8 @@ def scenarios(source: Any, wanted: Wanted) -> dict[Any, Scenario]:
             raise
     # The clock is decided for the study: a column that fails as one anywhere is one nowhere.
     timed = {(key, x.times is None) for each in found.values() for key, x in each.outputs.items()}
-    outputs = {key for key, _ in timed}
-    if len(timed) > len(outputs):
+    disagree = len(timed) > len(dict(timed))  # an output is there both with times and without
+    if disagree:
         for name, each in tabled.items():
             found |= _as_runs(name, each, finds_clock=False)
     return found
@@ -85,7 +85,7 @@ def scenarios(source: Any, wanted: Wanted) -> dict[Any, Scenario]:
 def _as_runs(name: Any, tabled: Scenario, finds_clock: bool) -> dict[Any, Scenario]:
     """A source's scenarios: one, or one for each value of the columns that `by` names."""
     found: dict[Any, Scenario] = {}
-    studied = [str(output) for output in tabled.outputs]
+    studied = list(tabled.outputs)
     for output, given in tabled.outputs.items():
         parts = {(): given} if isinstance(given, Runs) else _read(given, studied, finds_clock)
         for label, runs in parts.items():
@@ -104,8 +104,8 @@ def _name(name: Any, label: tuple[Any, ...]) -> Any:
 def _read(given: tuple[Table, Request], studied: list[str], finds_clock: bool) -> dict[Any, Runs]:
     """One output's runs. Whatever else is studied is output too, and no parameter."""
     table, request = given
-    outputs = [column for name in studied for column in matching(table.rows.columns, name)]
-    outputs = [column for column in outputs if not matching(table.streams, column)]
+    outputs = matching_any(table.rows.columns, studied)
+    outputs = without(outputs, matching_any(table.rows.columns, table.streams))
     request = replace(request, finds_clock=finds_clock)
     return runs_in(replace(table, outputs=[*table.outputs, *outputs]), request)
 
@@ -134,7 +134,7 @@ def _from_log(source: Any, wanted: Wanted) -> Scenario:
     names = list(map(str, wanted.named))
     table = as_table(source, [*names, *wanted.request.names], wanted.decimal, wanted.sheet)
     # The reader may have advised ignoring one measure's column, in order to read another's.
-    request = replace(wanted.request, ignore=[x for x in wanted.request.ignore if x not in names])
+    request = replace(wanted.request, ignore=without(wanted.request.ignore, names))
     return Scenario({name: (table, request.of(name)) for name in values})
 
 
@@ -147,7 +147,7 @@ def _from_frame(frame: pd.DataFrame, wanted: Wanted) -> Scenario:
     counters = [name for name in frame if RUN_COLUMN.fullmatch(str(name))]
     if not wanted.outputs and counters and all(frame[name].is_unique for name in counters):
         roles = [*counters, *request.choosers, *request.ignore]
-        wanted = replace(wanted, outputs=[name for name in frame if name not in roles])
+        wanted = replace(wanted, outputs=without(frame, roles))
     side_by_side = all(_ONE_RUN.fullmatch(str(name)) for name in frame)
     if any([counters, side_by_side, request.by, request.run, request.time]) or as_table(frame).tool:
         return _from_log(frame, wanted)

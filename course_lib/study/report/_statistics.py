@@ -11,6 +11,7 @@ import numpy as np
 
 from course_lib._common.arguments import Floats
 from course_lib._common.formatting import percent
+from course_lib._common.moments import means_of
 from course_lib.analysis.intervals import Interval, t_interval
 from course_lib.analysis.proportions import proportion_interval
 from course_lib.analysis.quantiles import quantile_interval
@@ -20,7 +21,7 @@ from course_lib.analysis.warmup import mser
 from course_lib.study.reading import Message
 from course_lib.study.report import _guards
 from course_lib.study.report._measure import Measure
-from course_lib.study.report._output import Output
+from course_lib.study.report._output import Output, after_cuts
 
 FEWEST_RUNS = 5
 BATCHES = 8  # of a single run, as in steady_state_mean
@@ -28,6 +29,8 @@ _POOLED_BATCHES = 20  # a percentile or a proportion needs more of them to hold 
 _SHORTEST = 20  # observations in a run, below which no warm-up can be looked for
 _SHORTEST_ALONE = 80
 _USUAL_TARGET = 0.1
+_NEGLIGIBLE_MOVE = 0.75  # of the half-width, by a longer warm-up
+_NEAR_ZERO = 1e-8  # a target this many times the half-width would take over 10¹⁶ times the runs
 _RUN_A_ROW = "if each value is the result of a whole run, read the file with {}.", {"run": "rows"}
 
 
@@ -50,9 +53,14 @@ class Estimate:
 
     @property
     def is_rare_event(self) -> bool:
-        """Whether so few runs hold an exception that each run counts as one observation."""
-        sides = np.count_nonzero(self.figures), np.count_nonzero(1 - self.figures)
-        return self.is_event and int(min(sides)) < FEWEST_RUNS
+        """Whether it is a probability or a proportion, and each run counts as one observation."""
+        return self.is_event and has_few_exceptions(self.figures)
+
+
+def has_few_exceptions(proportions: Floats) -> bool:
+    """Whether fewer than five runs hold an event, or fewer than five hold anything else."""
+    runs = min(np.count_nonzero(proportions), np.count_nonzero(1 - proportions))
+    return bool(runs < FEWEST_RUNS)
 
 
 def estimate(
@@ -98,7 +106,7 @@ def estimate(
         faults = dependence or faults or resemblance
     found.too_few |= n < FEWEST_RUNS and statistic != "probability"
     if found.faults and not faults and not found.too_few:  # it has not reached its steady state
-        way = _guards.direction(_kept(runs, cuts))
+        way = _guards.direction(after_cuts(runs, cuts))
         found.drift = way if output.measure.within is None else -way
     found.faults += faults
     return found
@@ -185,30 +193,27 @@ def _steady_cuts(
     rule = mser(runs)
     if cut_given:
         found.cautions += _cut_too_short(runs, cuts, rule.truncation, level)
-        found.faults += _guards.unsettled(_kept(runs, cuts), {})
+        found.faults += _guards.unsettled(after_cuts(runs, cuts), {})
         return cuts
     # MSER balances bias against variance, and an interval needs the bias to be smaller than that.
     # Doubling the cut also loosens its tie to the data that it was chosen on.
     cut = int(min(max(2 * rule.truncation, m // 10), m // 2))
-    kept = [run[cut:] for run in runs]
-    if not rule.reliable and np.ptp([run.mean() for run in kept]):
+    cuts = [cut] * len(runs)
+    kept = after_cuts(runs, cuts)
+    if not rule.reliable and np.ptp(means_of(kept)):
         found.faults += [f"MSER-5 found no warm-up's end: {rule.reason}"]
     else:
         found.faults += _guards.unsettled(kept, {"truncation": cut})
-    return [cut] * len(runs)
-
-
-def _kept(runs: list[Floats], cuts: list[int]) -> list[Floats]:
-    return [run[cut:] for run, cut in zip(runs, cuts, strict=True)]
+    return cuts
 
 
 def _cut_too_short(runs: list[Floats], cuts: list[int], by_rule: int, level: float) -> list[str]:
     """A caution if MSER-5 would delete more, and that would move the mean."""
     if np.median(cuts) >= by_rule:
         return []
-    now = t_interval(np.array([run.mean() for run in _kept(runs, cuts)]), level)
-    later = np.mean([run[by_rule:].mean() for run in runs])
-    if abs(later - now.mean) <= 0.75 * now.half_width:
+    now = t_interval(means_of(after_cuts(runs, cuts)), level)
+    later = means_of(after_cuts(runs, [by_rule] * len(runs))).mean()
+    if abs(later - now.mean) <= _NEGLIGIBLE_MOVE * now.half_width:
         return []
     fact = f"A longer warm-up would move the mean from {now.mean:.4g} to {later:.4g}."
     return [Message(fact, f"MSER-5 would delete more: {by_rule:,} observations.")]
@@ -232,10 +237,8 @@ def runs_needed(found: Estimate, level: float) -> tuple[int | None, str]:
     if not math.isfinite(interval.half_width):
         return None, "That takes an interval to start from."
     wanted = found.measure.absolute or abs(interval.mean) * relative / (1 + relative)
-    if wanted <= 1e-8 * interval.half_width:
-        return None, Message(
-            "The estimate is too near zero for this target.", "Set an absolute one."
-        )
+    if wanted <= _NEAR_ZERO * interval.half_width:
+        return None, "The estimate is too near zero for any target but an absolute one."
     if found.is_t_interval:
         return int(replications_needed(found.figures, absolute=wanted, confidence_level=level)), ""
     # The half-width falls as the square root of the amount of data.
