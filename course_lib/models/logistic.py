@@ -41,7 +41,8 @@ def logistic_map(r: ArrayLike, *, start: ArrayLike = 0.1, steps: int = 100) -> F
     >>> logistic_map(2, steps=2).round(4).tolist()
     [0.1, 0.18, 0.2952]
     """
-    r, start = as_floats(r, "r"), as_floats(start, "start")
+    r = as_floats(r, "r")
+    start = as_floats(start, "start")
     outside = r[(r < 0) | (r > 4)]
     if outside.size:  # all its digits are shown, since np.arange can end just above 4
         raise ValueError(

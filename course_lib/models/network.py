@@ -151,7 +151,8 @@ class Network:
         self.rate = positive(rate, "rate", or_zero=True)
         self.packets = count(packets, "packets")
         self.buffer = math.inf if buffer is None else count(buffer, "buffer", at_least=0)
-        self.deterministic, self.tracing = deterministic, tracing
+        self.deterministic = deterministic
+        self.tracing = tracing
         means = [positive(ms, "service_ms", or_zero=True) for ms in _pair(service_ms, "service_ms")]
         capacities = [count(c, "servers") for c in _pair(servers, "servers")]
         *node_streams, traffic = as_generator(rng).spawn(3)
@@ -337,7 +338,8 @@ class Network:
             The counters from time 0, earlier calls included.
         """
         self.env.run(until=self.env.now + 1000 * positive(seconds, "seconds"))
-        now, nodes = self.env.now, self.nodes
+        now = self.env.now
+        nodes = self.nodes
         # A packet that is half sent has kept its node busy, although it is not yet served.
         busy = [n.busy_ms + sum(now - began for began in n.sending.values()) for n in nodes]
         parts = Counter(packet.message for packet, _ in self.deliveries)

@@ -68,7 +68,10 @@ def sir_equations(
         infections = b * well * ill / n
         return -infections, infections - g * ill
 
-    well, ill, h, curve = (n - 1.0) * start, 1.0 * start, 1 / 8, []
+    well = (n - 1.0) * start
+    ill = 1.0 * start
+    h = 1 / 8
+    curve = []
     for _ in range(8 * count(days, "days")):
         s1, i1 = slopes(well, ill)
         s2, i2 = slopes(well + h / 2 * s1, ill + h / 2 * i1)
@@ -112,8 +115,11 @@ def sir_runs(
     >>> sir_runs([1.7, 1.7, 1.7], 0.45, rng=0).ill.shape
     (3, 14)
     """
-    (b, g, n, start), rng = _arguments(beta, gamma, people), as_generator(rng)
-    well, ill, curve = (n - 1) * start, start, []
+    b, g, n, start = _arguments(beta, gamma, people)
+    rng = as_generator(rng)
+    well = (n - 1) * start
+    ill = start
+    curve = []
     for _ in range(_STEPS * count(days, "days")):
         new = rng.binomial(well, -np.expm1(-b / _STEPS * ill / n))
         well, ill = well - new, ill + new - rng.binomial(ill, g / _STEPS)

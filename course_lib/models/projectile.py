@@ -83,7 +83,8 @@ def projectile_flight(
         raise ValueError(f'law must be "linear" or "quadratic", not {law!r}.')
     given = {"drag": drag, "mass": mass, "speed": speed, "angle": angle}
     rate, forwards, upwards = map(float, _throw(*(number(x, name) for name, x in given.items())))
-    wind, power = number(wind, "wind"), 0.5 if law == "quadratic" else 0
+    wind = number(wind, "wind")
+    power = 0.5 if law == "quadratic" else 0
 
     def motion(t: float, state: Floats) -> list[float]:
         vx, vy = state.tolist()[2:]
@@ -110,7 +111,8 @@ def projectile_flight(
     )
     if solution.status != 1:
         raise ValueError(f"The solver cannot follow a throw with drag / mass = {rate:g}.")
-    time, (landing, top) = float(solution.t[-1]), solution.y_events
+    time = float(solution.t[-1])
+    landing, top = solution.y_events
     x, y = solution.sol(np.linspace(0, time, 101))[:2]
     return Flight(float(landing[0, 0]), time, float(top[0, 1]), x, y)
 
@@ -216,8 +218,10 @@ def _throw(
     drag: ArrayLike, mass: ArrayLike, speed: ArrayLike, angle: ArrayLike
 ) -> tuple[Floats, Floats, Floats]:
     """Drag over mass, and the launch velocity forwards and upwards."""
-    k, m = as_floats(drag, "drag"), as_floats(mass, "mass")
-    v, degrees = as_floats(speed, "speed"), as_floats(angle, "angle")
+    k = as_floats(drag, "drag")
+    m = as_floats(mass, "mass")
+    v = as_floats(speed, "speed")
+    degrees = as_floats(angle, "angle")
     for name, values in (("drag", k), ("mass", m), ("speed", v), ("angle", degrees)):
         if (values <= 0).any():
             positive(values.min(), name, or_zero=name == "drag")

@@ -67,7 +67,8 @@ def queue_waits(
     """
     mean_gap = 1 / positive(arrival_rate, "arrival_rate")
     mean_service = 1 / positive(service_rate, "service_rate")
-    n, m = count(replications, "replications"), count(customers, "customers")
+    n = count(replications, "replications")
+    m = count(customers, "customers")
     servers = count(servers, "servers")
     first_wait = positive(first_wait, "first_wait", or_zero=True)
     arrival_streams, service_streams = map(_substreams, as_generator(rng).spawn(2))
@@ -93,7 +94,8 @@ def _substreams(source: np.random.Generator) -> Iterator[np.random.Generator]:
     source would take as long as drawing 4,000 numbers from it.
     """
     bits = np.random.PCG64DXSM(source.integers(2**63, size=2))
-    start, stream = bits.state, np.random.Generator(bits)
+    start = bits.state
+    stream = np.random.Generator(bits)
     for run in itertools.count():
         bits.state = start
         bits.advance(run * 0x9E3779B97F4A7C15F39CC0605CEDC835)  # 2¹²⁸ over the golden ratio
@@ -131,7 +133,8 @@ def waits_from_times(
     >>> waits_from_times([0, 1, 1, 5], [3, 2, 1, 1]).tolist()
     [0.0, 2.0, 3.0, 0.0]
     """
-    gaps, services = as_floats(gaps, "gaps"), as_floats(services, "services")
+    gaps = as_floats(gaps, "gaps")
+    services = as_floats(services, "services")
     if gaps.shape != services.shape or gaps.ndim not in (1, 2) or gaps.size == 0:
         raise ValueError(
             "gaps and services must have one value for each customer (a row for each run), "
@@ -171,7 +174,8 @@ def _waits(gaps: Floats, services: Floats, servers: int, first_wait: float) -> F
 
 def _starts(arrivals: Floats, services: Floats, free: list[float]) -> list[float]:
     """When each service starts: every customer takes the server that comes free first."""
-    free, starts = list(free), []
+    free = list(free)
+    starts = []
     for arrival, service in zip(arrivals.tolist(), services.tolist(), strict=True):
         starts.append(max(arrival, free[0]))
         heapq.heapreplace(free, starts[-1] + service)

@@ -71,7 +71,9 @@ def ishigami_indices(*, a: float = 7, b: float = 0.1) -> pd.DataFrame:
     x3     0.000000     0.243684
     """
     a, b = number(a, "a"), number(b, "b")
-    v1, v2, v13 = (1 + b * np.pi**4 / 5) ** 2 / 2, a**2 / 8, 8 * b**2 * np.pi**8 / 225
+    v1 = (1 + b * np.pi**4 / 5) ** 2 / 2
+    v2 = a**2 / 8
+    v13 = 8 * b**2 * np.pi**8 / 225
     parts = {"first_order": [v1, v2, 0], "total_order": [v1 + v13, v2, v13]}
     return pd.DataFrame(parts, index=["x1", "x2", "x3"]) / (v1 + v2 + v13)
 

@@ -104,7 +104,8 @@ def fifth_server(function: Any) -> str:
         return [as_number(call(function, sample, np.random.default_rng(seed))) for seed in seeds]
 
     # With very quick service, waits are so rare that two different days can reverse the order.
-    usual, quick = savings([30, 60, 90], range(20)), savings([5, 10, 15], range(100))
+    usual = savings([30, 60, 90], range(20))
+    quick = savings([5, 10, 15], range(100))
     if savings([30, 60, 90], range(3)) != usual[:3]:
         raise Wrong("The same rng gave another result. Take all randomness from the argument rng.")
     if not any(usual):

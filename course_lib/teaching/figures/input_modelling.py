@@ -82,7 +82,8 @@ def rush(fig: Figure, rates: Floats, days: Sequence[tuple[Floats, Floats]], serv
 @figure
 def in_order(fig: Figure, samples: Mapping[str, Floats]) -> str:
     """For each sample, its values in the order of measurement, over its autocorrelation."""
-    lags, firsts = np.arange(1, 11), []
+    lags = np.arange(1, 11)
+    firsts = []
     fig.set_figheight(4.6)
     columns = fig.subplots(2, len(samples)).T
     for (top, bottom), (name, values) in zip(columns, samples.items(), strict=True):
@@ -110,7 +111,8 @@ def largest_gap(fig: Figure, sample: Floats, fitted: Any) -> str:
     ax.stairs(steps, edges, baseline=None, color=GREY, linewidth=2.5, label="empirical")
     ax.plot(x, fitted.cdf(x), color=BLUE, label="fitted exponential")
     test = stats.ks_1samp(sample, fitted.cdf)
-    where, curve = test.statistic_location, fitted.cdf(test.statistic_location)
+    where = test.statistic_location
+    curve = fitted.cdf(test.statistic_location)
     step = curve + test.statistic_sign * test.statistic
     ax.vlines(where, curve, step, color=ORANGE, linewidth=5, zorder=4, label="D")
     title = f"The largest gap is D = {test.statistic:.2f}"
@@ -123,7 +125,8 @@ def largest_gap(fig: Figure, sample: Floats, fitted: Any) -> str:
 def fit(fig: Figure, sample: Floats, fitted: Any, p_value: float) -> str:
     """A histogram under the fitted density, and the Q–Q plot."""
     left, right = fig.subplots(1, 2)
-    n, longest = len(sample), 300
+    n = len(sample)
+    longest = 300
     edges = np.linspace(0, longest, 16 if n < 1000 else 61)
     heights = np.histogram(sample, edges)[0] / n / edges[1]
     left.stairs(heights, edges, fill=True, color=GREY, alpha=0.6)
@@ -149,7 +152,8 @@ def fit(fig: Figure, sample: Floats, fitted: Any, p_value: float) -> str:
 def practices(fig: Figure, studies: pd.DataFrame, plenty: Mapping[str, float], truth: float) -> str:
     """Each practice's error in the model's answer: in small studies, and with ample data."""
     ax = fig.subplots()
-    errors, edge = studies / truth - 1, 2.0
+    errors = studies / truth - 1
+    edge = 2.0
     places = np.arange(len(plenty))
     spread = np.linspace(-0.25, 0.25, len(errors))
     for place, name in zip(places, plenty, strict=True):
@@ -171,7 +175,9 @@ def practices(fig: Figure, studies: pd.DataFrame, plenty: Mapping[str, float], t
 @figure
 def trials(fig: Figure, results: Mapping[str, CoverageTrial]) -> str:
     """Each trial's first 40 intervals, under its coverage in all the studies."""
-    axes, scores, shown = fig.subplots(1, len(results), sharey=True), [], 40
+    axes = fig.subplots(1, len(results), sharey=True)
+    scores = []
+    shown = 40
     for ax, (name, trial) in zip(axes, results.items(), strict=True):
         lows, highs, hits = trial.lows[:shown], trial.highs[:shown], trial.hits[:shown]
         colours = [SKY if hit else RED for hit in hits]
