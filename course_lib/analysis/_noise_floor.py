@@ -16,7 +16,7 @@ from course_lib.analysis.intervals import t_interval
 _NEGLIGIBLE_TOTAL = 0.01  # nobody is misled by a smaller total index, whatever its cause
 _NEGLIGIBLE_MU_STAR = 0.1  # of the largest μ*, which is also about 1% in terms of variance
 _HIGH_FLOOR = 0.4  # of the input's own μ* or total index
-_TEST_LEVEL = 0.992  # 0.4% in each tail, so that five tails together pass about 2% of pure noise
+_TEST_LEVEL = 0.992  # 0.4% in each tail, so that Sobol's five tails pass about 2% of pure noise
 
 _STREAM_IGNORED = (
     "a change of random stream never changed the output. If nothing in the model is random, drop "
@@ -34,8 +34,8 @@ def morris_noise_reason(
     y: Floats, effects: pd.DataFrame, repeated: pd.DataFrame, floor: pd.Series[float]
 ) -> str:
     """A reason that names any input whose μ* may be nothing but noise."""
-    first_walk, second_walk = np.split(y, 2)
-    if np.array_equal(first_walk, second_walk):
+    first_pass, second_pass = np.split(y, 2)
+    if np.array_equal(first_pass, second_pass):
         return _STREAM_IGNORED
     mu_star = effects.abs().mean()
     matters = mu_star > _NEGLIGIBLE_MU_STAR * mu_star.max()

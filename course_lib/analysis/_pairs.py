@@ -31,21 +31,22 @@ class Pairs:
 def paired_differences(costs: Floats) -> Pairs:
     """From the differences, run by run, as in lesson 16. `costs` has a row for each scenario."""
     k, n = costs.shape
-    size = _magnitude(costs)
-    size_of_pair = np.maximum.outer(size, size)
+    magnitude = _magnitude(costs)
+    magnitude_of_pair = np.maximum.outer(magnitude, magnitude)
     gap, s, g = np.empty((3, k, k))
     step = math.ceil(_AT_ONCE / costs.size)
     for start in range(0, k, step):
         rows = slice(start, start + step)
         d = costs[rows, np.newaxis] - costs  # d[i, j] is scenario i minus scenario j, in each run
-        gap[rows], s[rows], g[rows] = _mean_sd_and_skewness(d, size_of_pair[rows])
-    return Pairs(_without_rounding(gap, size_of_pair), s / math.sqrt(n), n - 1, g / math.sqrt(n))
+        gap[rows], s[rows], g[rows] = _mean_sd_and_skewness(d, magnitude_of_pair[rows])
+    gap = _without_rounding(gap, magnitude_of_pair)
+    return Pairs(gap, s / math.sqrt(n), n - 1, g / math.sqrt(n))
 
 
 def independent_differences(costs: Sequence[Floats]) -> Pairs:
     """By Welch's method, for scenarios that may differ in spread and in number of runs."""
-    n, size, mean, s, g = np.transpose([_described(x) for x in costs])
-    gap = _without_rounding(mean[:, np.newaxis] - mean, np.maximum.outer(size, size))
+    n, magnitude, mean, s, g = np.transpose([_described(x) for x in costs])
+    gap = _without_rounding(mean[:, np.newaxis] - mean, np.maximum.outer(magnitude, magnitude))
 
     # The share of the difference's variance that comes from i. Two constants have half each.
     own_error = np.maximum(s / np.sqrt(n), sys.float_info.min)
@@ -78,20 +79,20 @@ def _borrow_spread(s: Floats, g: Floats, n: Floats) -> Floats:
 
 def _described(x: Floats) -> tuple[int | Floats, ...]:
     """One scenario's n, magnitude, mean, s and g."""
-    size = _magnitude(x)
-    return len(x), size, *_mean_sd_and_skewness(x, size)
+    magnitude = _magnitude(x)
+    return len(x), magnitude, *_mean_sd_and_skewness(x, magnitude)
 
 
-def _mean_sd_and_skewness(x: Floats, size: Floats) -> tuple[Floats, Floats, Floats]:
-    """The mean, s and g of the runs, which lie along the last axis. `size` is their magnitude."""
+def _mean_sd_and_skewness(x: Floats, magnitude: Floats) -> tuple[Floats, Floats, Floats]:
+    """The mean, s and g of the runs, which lie along the last axis."""
     n = x.shape[-1]
     mean = x.sum(axis=-1) / n
     deviations = x - mean[..., np.newaxis]
-    deviations /= size[..., np.newaxis]  # since the square of 1e-250 would vanish
+    deviations /= magnitude[..., np.newaxis]  # since the square of 1e-250 would vanish
     squares = np.vecdot(deviations, deviations)
     cubes = np.vecdot(deviations, deviations * deviations)
 
-    s = _without_rounding(size * np.sqrt(squares / (n - 1)), size)
+    s = _without_rounding(magnitude * np.sqrt(squares / (n - 1)), magnitude)
     g = math.sqrt(n) * cubes / np.where(s > 0, squares, np.inf) ** 1.5  # 0, if nothing varies
     return mean, s, g
 

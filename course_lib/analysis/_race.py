@@ -104,7 +104,7 @@ class Race(Rounds):
             raise
 
     def _why_runs_differ(self) -> str:
-        """A fault unless each design repeats its most unusual run, as it would not by chance."""
+        """A fault unless the first few designs each repeat their most unusual run."""
         for name in list(self.models)[:DESIGNS_REPEATED]:
             outputs = self.outputs[name]
             new = np.array(outputs[self.resumed[name] :])

@@ -79,10 +79,10 @@ def morris(
     doubles the runs. Text has no order, so it moves to any other level, and its `mu` means little.
     An input that lists up to eight numbers moves to any other of them too.
 
-    Where most steps change nothing, as with a 0/1 output, the upper limits are raised to allow for
-    changes not yet seen. Otherwise an input that never changed the output scores 0, with an
-    interval of no width. An output of a few whole numbers needs more than ten trajectories: an
-    input's effects may all be equal by chance, and its interval then has no width either.
+    If the output has only two values, or no input's interval is clear of 0, the upper limits are
+    raised to allow for changes not yet seen. Otherwise an input that never changed the output
+    scores 0, with an interval of no width. An output of a few whole numbers needs more than ten
+    trajectories: an input's effects may all be equal by chance, which also gives no width.
 
     References
     ----------
@@ -105,7 +105,7 @@ def morris(
     y, fault = plan.outputs(model, vectorized=vectorized, n_jobs=n_jobs, progress=progress)
     k = len(inputs)
 
-    # The elementary effects, and μ* with its t interval. Any further rows are a second walk.
+    # The elementary effects, and μ* with its t interval. Any further rows repeat those runs.
     effects = _elementary_effects(y[: k + 1], trajectories)
     sizes = effects.abs()
     mu_star = sizes.mean()
@@ -181,8 +181,8 @@ def _too_few_trajectories(y: Floats, k: int) -> str:
             f"{n} trajectories are too few: an input that matters in only part of the space may "
             f"score 0 by chance. Use at least {_FEWEST_TRAJECTORIES}."
         )
-    walks = y.reshape(-1, k + 1, n)  # two, for a stochastic model
-    steps = np.diff(walks, axis=1)
+    passes = y.reshape(-1, k + 1, n)  # two, for a stochastic model
+    steps = np.diff(passes, axis=1)
     changes = np.count_nonzero(steps)
     if changes < _FEWEST_CHANGES:
         return (
@@ -201,14 +201,14 @@ def _plan(
     trajectories = draw_trajectories(inputs, n, levels, generator)
 
     (source,) = generator.spawn(1)  # the parent of all the runs' streams
-    walks = 2 if stochastic else 1
+    passes = 2 if stochastic else 1
     stops = trajectories.stops
     tables = []
     streams = []
-    for _ in range(walks):
-        streams_of_walk = spawn_streams(source, n, stochastic, vectorized)
+    for _ in range(passes):
+        streams_of_pass = spawn_streams(source, n, stochastic, vectorized)
         tables += stops
-        streams += [streams_of_walk] * len(stops)  # the stops of a trajectory share a stream
+        streams += [streams_of_pass] * len(stops)  # the stops of a trajectory share a stream
     return Plan(tables, streams, stochastic), trajectories
 
 

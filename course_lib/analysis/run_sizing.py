@@ -141,12 +141,12 @@ def run_until_precise(
         while True:
             study.run_up_to(n)
             measures = study.measures()
-            targets = goals.of(list(measures))
-            intervals = {name: make_interval(measures[name], level) for name in targets}
-            precise = all(targets[name].is_met(intervals[name]) for name in targets)
+            goal_of = goals.of(list(measures))
+            intervals = {name: make_interval(measures[name], level) for name in goal_of}
+            precise = all(goal_of[name].is_met(intervals[name]) for name in goal_of)
             if precise or n >= max_runs:
                 break
-            forecast = max(targets[name].runs_wanted(intervals[name]) for name in targets)
+            forecast = max(goal_of[name].runs_wanted(intervals[name]) for name in goal_of)
             study.show_forecast(forecast)  # only the progress bar uses it
             n = next_size(n)
 
@@ -155,17 +155,17 @@ def run_until_precise(
     if not keeps_state:  # kept state gets a reason below, so warn only of other faults
         warn_of(study.fault_in_randomness, rng)
     measures = study.measures()  # again, since an interrupt may have cut a round short
-    targets = goals.of(list(measures))
+    goal_of = goals.of(list(measures))
     results = {}
     for name, x in measures.items():
         interval = make_interval(x, level) if len(x) > 1 else _unbounded(x, level)
-        reason = _stopped_early(study, interval, targets.get(name), min_runs)
-        reason = reason or _fault_in_the_runs(x, interval, targets.get(name))
+        reason = _stopped_early(study, interval, goal_of.get(name), min_runs)
+        reason = reason or _fault_in_the_runs(x, interval, goal_of.get(name))
         results[name] = _result(x, interval, REMEMBERS if keeps_state else reason, study)
     if not study.has_named_measures:
         return results[None]  # the one measure, which has no name
 
-    reasons = [f"{name}: {results[name].reason}" for name in targets if results[name].reason]
+    reasons = [f"{name}: {results[name].reason}" for name in goal_of if results[name].reason]
     return SequentialIntervals(
         intervals=results,
         values=pd.DataFrame(measures),

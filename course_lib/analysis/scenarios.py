@@ -96,15 +96,16 @@ def compare_scenarios(
     # unequal: that of i minus j reaches margin[i, j] below the gap, and margin[j, i] above it.
     if standard is None:
         rows = _from_the_best(pairs.gap, margin, contenders)
-        baselines = contenders
+        baselines = contenders  # the scenarios that the differences are measured from
     else:
         rows = _from_the_standard(pairs.gap, margin, names.index(standard))
         baselines = [*contenders, names.index(standard)]
 
-    # The checks, which change no number. The margins against the baselines decide the result.
+    # The checks, which change no number. Only differences from the `baselines` decide anything.
+    baselines = sorted(baselines)  # so that a reason names them in the user's order
     reason = (
         repetition_in({repr(name): x for name, x in samples.items()})
-        or identical_scenarios({names[j]: costs[j] for j in sorted(baselines)})
+        or identical_scenarios({names[j]: costs[j] for j in baselines})
         or _unvarying_pair(pairs, names, baselines)
     )
 

@@ -99,11 +99,11 @@ def select_best(
     Notes
     -----
     Kim and Nelson's guarantee is proved for normal output, with each S² fixed after the first
-    stage. This variant estimates S² in every round, enlarges it twice, and counts a spare rival.
-    It has no proof, only the trials of docs/evidence/selection.md. It assumes independent runs, and
-    that every outcome that matters shows in the first stage: for one of chance p, set `min_runs` to
-    10/p. If the best leads by less than `indifference`, a close second may be chosen. The winner's
-    own mean flatters it: estimate that from fresh runs, with another seed.
+    stage. This variant estimates S² in every round, enlarges it in two ways, and counts a spare
+    rival. It has no proof, only the trials of docs/evidence/selection.md. It assumes independent
+    runs, and that every outcome that matters shows in the first stage: for one of chance p, set
+    `min_runs` to 10/p. If the best leads by less than `indifference`, a close second may be chosen.
+    The winner's own mean flatters it: estimate that from fresh runs, with another seed.
 
     References
     ----------
@@ -156,7 +156,7 @@ def select_best(
             finished = len(alive) == 1 or not allowance[np.ix_(kept, kept)].any()
             r = a_tenth_more(r)
 
-    # The checks, which change no number.
+    # Check the runs of a race that finished. Of one that did not, say why, and name the leader.
     values = race.values()
     warn_of(race.fault_in_randomness, rng)
     if finished:

@@ -103,7 +103,7 @@ def steady_state_mean(series: ArrayLike, *, confidence_level: float = 0.95) -> S
     half_width = _widened_t(short_means, level) * _standard_error(long_means) * unit
     interval = Interval(mean, mean - half_width, mean + half_width, len(kept), level)
 
-    # 3. The checks, which change no number.
+    # 3. The checks, which change no number. Unlike the Recipe's, they use the short batches.
     variance = float(y.var())
     effective_size = _effective_size(variance, short_means)
     needed = _effective_size_needed(y)

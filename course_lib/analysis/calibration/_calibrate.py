@@ -143,8 +143,8 @@ def calibrate(
 
         # Lesson 17: that interval is too narrow if the data are one run of a stochastic model.
         # A parametric bootstrap shows where to look, and approximate Bayesian computation looks.
-        one_run = may_be_one_run(fit, errors)
-        if one_run and fit.has_meaningful_slopes:  # without those, the checks will say why
+        possibly_one_run = may_be_one_run(fit, errors)
+        if possibly_one_run and fit.has_meaningful_slopes:  # without those, a check will fail
             if errors == "one run":
                 bootstrap = parametric_bootstrap(fit, generator)
                 uncertainty = allow_for_one_run(fit, uncertainty, bootstrap, generator)
@@ -156,9 +156,10 @@ def calibrate(
             uncertainty = allow_for_serial_correlation(fit, uncertainty)
 
         # Beyond the lessons: some runs, such as an outbreak that died out, can happen at almost any
-        # values of the parameters. The interval is then the whole of the bounds.
-        if one_run and could_come_from_anywhere(fit, uncertainty):
-            uncertainty = replace(uncertainty, unbounded=True)
+        # values of the parameters. Whatever they were taken for above, they bound nothing.
+        if possibly_one_run and could_come_from_anywhere(fit, uncertainty):
+            note = "Single runs from all over the bounds match these data."
+            uncertainty = replace(uncertainty, unbounded=True, notes=(note,))
 
     # The checks: the residuals, the bounds, identifiability and rival minima.
     reason = reason_to_doubt(fit, uncertainty, other_candidates)

@@ -1,4 +1,4 @@
-"""The reasons not to trust a fit, each with its mend. No check changes a number."""
+"""The reasons not to trust a fit, each with its mend. Finding one changes no number."""
 
 from __future__ import annotations
 
@@ -117,10 +117,10 @@ def _rival_minimum(fit: Fit, candidates: Floats, widths: Floats) -> str:
     losses = fit.loss.at_each(candidates)
     as_good = losses <= fit.sum_of_squares + fit.insignificant_loss
     gaps = candidates - fit.x
-    outside_intervals = np.any(abs(gaps) > widths, axis=1)
+    well_outside_intervals = np.any(abs(gaps) > RIVAL_DISTANCE * widths / 2, axis=1)
     rise_if_straight = np.sum((gaps @ fit.slopes.T) ** 2, axis=1)
     in_another_dip = rise_if_straight > RIVAL_DISTANCE**2 * fit.insignificant_loss
-    rivals = as_good & outside_intervals & in_another_dip
+    rivals = as_good & well_outside_intervals & in_another_dip
     if not rivals.any():
         return ""
     rival = candidates[rivals][losses[rivals].argmin()]

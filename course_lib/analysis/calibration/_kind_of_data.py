@@ -54,6 +54,7 @@ def as_mean_or_one_run(fit: Fit, usual: Uncertainty, rng: np.random.Generator) -
 
     bootstrap = parametric_bootstrap(fit, rng)
     if _smoother_than_any_run(fit, bootstrap) or _makes_little_difference(fit, bootstrap):
+        # They may be a run all the same, so the checks must not blame the model for a run's misfit.
         return replace(as_a_mean, loss_of_a_run=bootstrap.loss_of_a_run)
 
     as_a_run = allow_for_one_run(fit, usual, bootstrap, rng)
@@ -66,7 +67,8 @@ def _known_noise_explains_residuals(fit: Fit) -> bool:
 
 def _smoother_than_any_run(fit: Fit, bootstrap: Bootstrap) -> bool:
     """Whether the data lie far closer to the model's mean than its runs do."""
-    loss_of_data = min(fit.sum_of_squares, bootstrap.loss_of_data)  # the mean is estimated twice
+    # The fit and the bootstrap each estimate the mean run. Noise in either raises the loss.
+    loss_of_data = min(fit.sum_of_squares, bootstrap.loss_of_data)
     return bool(loss_of_data < bootstrap.losses.min() / RANGE_OF_LOSSES)
 
 
@@ -89,7 +91,7 @@ def could_come_from_anywhere(fit: Fit, uncertainty: Uncertainty) -> bool:
     match = MATCH * max(fit.sum_of_squares, closest_run_at_fit)
 
     low, high = interval_ends(fit, uncertainty)
-    outside = np.any(abs(points - fit.x) > high - low, axis=1)
-    distant = outside & (np.array(losses) > DISTANT * match)
+    well_outside_interval = np.any(abs(points - fit.x) > high - low, axis=1)
+    distant = well_outside_interval & (np.array(losses) > DISTANT * match)
     matches = np.sum(distant & (np.array(closest_runs) <= match))
     return bool(matches > max(ANYWHERE * distant.sum(), CHANCE_MATCHES))

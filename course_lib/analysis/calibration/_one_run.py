@@ -41,15 +41,16 @@ def parametric_bootstrap(fit: Fit, rng: np.random.Generator) -> Bootstrap:
 
     A refit takes the model as straight, as lesson 07 does, and so needs no further runs.
     """
-    runs = _simulate_at_fit(fit, rng)
-    covariance = covariance_of_refits(fit, runs)
+    data_minus_runs = _data_minus_fresh_runs(fit, rng)
+    covariance = covariance_of_refits(fit, data_minus_runs)
 
     # Beyond the lesson, whose data have no errors of measurement: the loss that each refit leaves.
-    absorbed = runs @ fit.influence.T @ fit.slopes.T
-    left = runs - absorbed
-    data_minus_mean_run = left.mean(axis=0)
-    losses = np.sum((left - data_minus_mean_run) ** 2, axis=1)
-    loss_of_data = float(np.sum(data_minus_mean_run**2))
+    absorbed_by_refit = data_minus_runs @ fit.influence.T @ fit.slopes.T
+    data_minus_runs = data_minus_runs - absorbed_by_refit
+    data_minus_mean = data_minus_runs.mean(axis=0)
+    runs_minus_mean = data_minus_mean - data_minus_runs  # the data cancel
+    losses = np.sum(runs_minus_mean**2, axis=1)
+    loss_of_data = float(np.sum(data_minus_mean**2))
     return Bootstrap(covariance, losses, loss_of_data, _noise_beyond_a_run(fit, losses))
 
 
@@ -76,8 +77,8 @@ def allow_for_one_run(
     return by_bootstrap
 
 
-def _simulate_at_fit(fit: Fit, rng: np.random.Generator) -> Floats:
-    """The data minus each of many fresh runs (rows). Repeated rows of data get a run each."""
+def _data_minus_fresh_runs(fit: Fit, rng: np.random.Generator) -> Floats:
+    """A row of residuals for each run at the fit. Repeated rows of data get a run each."""
     runner = fit.loss.runner
     outputs = runner.outputs(np.tile(fit.x, (BOOTSTRAP_RUNS, 1)), rng.spawn(BOOTSTRAP_RUNS))
     runs = outputs[np.isfinite(outputs[:, 0]), : runner.output_size]

@@ -30,6 +30,7 @@ class Parameters:
                 'parameters in both: start={"drag": 0.2}, bounds={"drag": (0, 1)}.'
             )
         self.names = list(ranges | guesses)
+        # The result's history has a column for each parameter, and one named "loss".
         if not self.names or not all(isinstance(n, str) and n != "loss" for n in self.names):
             raise ValueError('bounds must name at least one parameter, by text other than "loss".')
 

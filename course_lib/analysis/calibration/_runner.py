@@ -72,7 +72,7 @@ class Runner:
         try:
             if stochastic or (self.n_jobs != 1 and len(tasks) > 1):
                 run_into(rows, tasks, streams, check=self._row, n_jobs=self.n_jobs, progress=False)
-            else:
+            else:  # with no streams and no workers to manage, plain calls are quicker
                 rows.extend(self._row(task(None)) for task in tasks)
         except Exception as error:
             self._say_where(error, points[len(rows)])

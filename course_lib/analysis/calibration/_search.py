@@ -79,7 +79,7 @@ def _least_squares(
     """SciPy's descent from `x`. It sees u = x / scale, and a loss that starts at 1."""
     unit = np.sqrt(loss(x)) or 1.0
     tried_before = len(loss.tried)
-    optimize.least_squares(
+    optimize.least_squares(  # its type hints ask for the `*_`, though nothing more is passed
         lambda u, *_: loss.residuals(u * scale) / unit,
         x / scale,
         jac=lambda u, *_: -slopes(u * scale) * scale / unit,

@@ -26,7 +26,8 @@ def slopes_at(
     p = len(x)
     rise = residuals[p:] - residuals[:p]  # residuals fall as outputs rise
     run = np.diag(points[:p] - points[p:])
-    return np.ascontiguousarray(rise.T / np.where(run == 0, 1, run))
+    run = np.where(run == 0, 1, run)  # a parameter that cannot move has a slope of 0
+    return np.asarray(rise.T / run)
 
 
 def slopes_through_noise(loss: Loss, x: Floats, slopes: Floats, noise: float) -> Floats:

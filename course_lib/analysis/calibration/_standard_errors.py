@@ -83,6 +83,7 @@ def interval_ends(fit: Fit, uncertainty: Uncertainty) -> Floats:
 
 def percentile_interval(draws: Floats, value: Floats, level: float) -> Floats:
     """The ends of the middle `level` of the draws (rows), stretched if need be to hold `value`."""
+    # "weibull" gives the quantile p the rank (n + 1)p. NumPy's default would cover too little.
     low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
     return np.array([np.minimum(low, value), np.maximum(high, value)])
 

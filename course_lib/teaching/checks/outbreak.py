@@ -43,6 +43,7 @@ def chance_over(function: Any) -> str:
     for first_days, beds in [([3.1, 8.3, 26.7, 76.9], 330), ([2.2, 5.1, 9.7, 21.3, 50.9], 200)]:
         order = np.argsort(np.sum((ill[:, : len(first_days)] - first_days) ** 2, axis=1))
         over = ill > beds
+        full = ill >= beds
         near = order[:200]
         chance = over[near].any(axis=1).mean()
         expect_number(
@@ -52,6 +53,7 @@ def chance_over(function: Any) -> str:
             slips=[
                 (over.any(axis=1).mean(), "That uses every run. Keep only the 200 closest."),
                 (over[order[-200:]].any(axis=1).mean(), "Those are the 200 farthest runs."),
+                (full[near].any(axis=1).mean(), "A full ward still has enough: use >, not >=."),
                 (1 - chance, "That is the chance that the beds are enough."),
                 (over[near].mean(), "That is the proportion of days. Take each run's peak first."),
                 (200 * chance, "That is a number of runs. Return a proportion."),

@@ -40,6 +40,7 @@ def test_chance_over_accepts_another_method():
         (lambda r, d, beds: np.mean(nearest(r, d) > beds), "proportion of days"),
         (lambda r, d, beds: np.sum(nearest(r, d).max(axis=1) > beds), "number of runs"),
         (lambda r, d, beds: np.mean(nearest(r, d).max(axis=1) <= beds), "are enough"),
+        (lambda r, d, beds: np.mean(nearest(r, d).max(axis=1) >= beds), "not >="),
     ],
 )
 def test_chance_over(function, advice):
