@@ -2,11 +2,12 @@
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 from unittest import mock
 
 import numpy as np
-from calibration import calibrate, one_epidemic, price
+from calibration import calibrate, epidemic, outbreak, price
 from numpy.random import Generator
 
 import course_lib as cl
@@ -100,7 +101,11 @@ def survivor_is_covered(rng: Generator) -> bool:
 
 
 def died_out_is_covered(rng: Generator) -> bool:
-    return holds(one_epidemic(rng, major=False), 1.9)
+    def model(beta: float, rng: Generator) -> list[int]:
+        return epidemic(beta, 0.5, rng)
+
+    observed = outbreak(partial(model, 1.9), rng, major=False)
+    return holds(calibrate(model, observed, bounds=(0.5, 4), replications=20, rng=rng), 1.9)
 
 
 def bent_curve_is_flagged(rng: Generator) -> bool:
@@ -140,7 +145,7 @@ ADJUSTMENTS = [
     Adjustment("_kind_of_data._known_noise_explains_residuals", never, noisy_mean_is_no_run, 20),
     Adjustment("_kind_of_data.WORTH_ALLOWING_FOR", 1, independent_noise_needs_no_abc, 40),
     Adjustment("_abc.ROUNDS", 1, survivor_is_covered, 40),
-    Adjustment("_calibrate.could_come_from_anywhere", never, died_out_is_covered, 8),
+    Adjustment("_calibrate.could_come_from_anywhere", never, died_out_is_covered, 40),
 ]
 
 

@@ -1,5 +1,6 @@
 """Lesson 02's Recipe: Welch's curve from ten pilot runs, then replication–deletion."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ PILOT_LENGTH = 3000
 WINDOW = 100
 AFFORDABLE_LENGTH = 20_000
 PHI = 0.9  # the correlation of neighbours, in the process that overshoots
+LOGNORMAL_CV = 2  # the standard deviation of a service time, over its mean
 SUCCESS = "the 95% interval holds the long-run mean"
 
 
@@ -43,22 +45,37 @@ def first_crossing(curve: Floats) -> int:
     return int(np.argmax(above != above[0]))
 
 
-def cut_from_pilots(rng: np.random.Generator, load: float, backlog: float) -> int:
+def cut_from_pilots(runs_of: Callable[[int], Floats]) -> int:
     """Steps 1 to 3."""
     m = PILOT_LENGTH
     while True:
-        curve = cl.welch(waits(rng, m, load, backlog), window=WINDOW).smoothed
+        curve = cl.welch(runs_of(m), window=WINDOW).smoothed
         crossing = first_crossing(curve)
         if crossing <= len(curve) // 2:
             return 2 * crossing
         m *= 2
 
 
+def by_the_recipe(runs_of: Callable[[int], Floats]) -> cl.Interval:
+    d = cut_from_pilots(runs_of)
+    fresh = runs_of(max(AFFORDABLE_LENGTH, 5 * d))
+    return cl.mean_interval(fresh[:, d:].mean(axis=1))
+
+
 def holds_the_truth(rng: np.random.Generator, load: float, backlog: float = 0) -> bool:
-    d = cut_from_pilots(rng, load, backlog)
-    fresh = waits(rng, max(AFFORDABLE_LENGTH, 5 * d), load, backlog)
-    interval = cl.mean_interval(fresh[:, d:].mean(axis=1))
+    interval = by_the_recipe(partial(waits, rng, load=load, backlog=backlog))
     return models.mean_wait(arrival_rate=load, service_rate=1) in interval
+
+
+def holds_with_lognormal_services(rng: np.random.Generator, load: float) -> bool:
+    log_variance = np.log(1 + LOGNORMAL_CV**2)
+
+    def runs_of(m: int) -> Floats:
+        services = rng.lognormal(-log_variance / 2, np.sqrt(log_variance), size=(RUNS, m))
+        return models.waits_from_times(rng.exponential(1 / load, size=(RUNS, m)), services)
+
+    truth = models.pollaczek_khinchine(arrival_rate=load, service_mean=1, service_sd=LOGNORMAL_CV)
+    return truth in by_the_recipe(runs_of)
 
 
 def holds_after_overshoot(rng: np.random.Generator, use_mser: bool) -> bool:
@@ -77,6 +94,7 @@ def rows() -> list[Row]:
         ),
         "the same, from a backlog of 100 minutes": partial(holds_the_truth, load=0.9, backlog=100),
         "the same, from empty at load 0.98": partial(holds_the_truth, load=0.98),
+        "lognormal services at load 0.9": partial(holds_with_lognormal_services, load=0.9),
         "AR(1) noise about a mean that overshoots, with the same budget": partial(
             holds_after_overshoot, use_mser=True
         ),
