@@ -171,6 +171,5 @@ def is_repeatable(
 def same(a: Any, b: Any) -> bool:
     """Whether two outputs, each an array or a mapping of them, agree but for rounding."""
     if isinstance(a, Mapping):
-        same_names = isinstance(b, Mapping) and a.keys() == b.keys()
-        return same_names and all(same(a[name], b[name]) for name in a)
+        return a.keys() == b.keys() and all(same(a[name], b[name]) for name in a)
     return np.shape(a) == np.shape(b) and bool(np.allclose(a, b, rtol=_ROUNDING, atol=0))

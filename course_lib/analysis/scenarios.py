@@ -167,11 +167,10 @@ def _from_the_standard(gap: Floats, margin: Floats, j: int) -> Floats:
 
 def identical_scenarios(outputs: Mapping[Any, Floats]) -> str:
     """A reason that names two scenarios whose outputs vary and yet agree exactly, or else ""."""
-    varying = [name for name, x in outputs.items() if len(x) and not is_constant(x)]
     seen: dict[bytes, Any] = {}
-    for name in varying:
-        contents = (outputs[name] + 0.0).tobytes()  # adding 0 turns −0 into 0
-        if contents in seen:
+    for name, x in outputs.items():
+        contents = (x + 0.0).tobytes()  # adding 0 turns −0 into 0
+        if contents in seen and not is_constant(x):
             return (
                 f"the scenarios {seen[contents]!r} and {name!r} gave the same results in every "
                 "run, so they are tied. If they should differ, check that their settings reach the "

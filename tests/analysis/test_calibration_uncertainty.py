@@ -198,13 +198,15 @@ def test_data_that_died_out_say_nothing():
 
     fit = calibrate(colony, [0, 1, 1, 0, 0], bounds=(0, 400), **CHEAP)
     assert (fit.low, fit.high) == (0, 400) and not fit.reliable
+    assert fit.note == "Single runs from all over the bounds match these data."
 
 
 def test_a_mean_is_not_taken_for_a_run():
     mean, noise = 0.3 * np.arange(1, 26), np.random.default_rng(0).normal(size=25)
     for observed, options in [(mean, {}), (mean + noise, {"noise": 1})]:
         plain = fit_walk(observed, errors="independent", **options)
-        assert fit_walk(observed, **options).intervals == plain.intervals
+        fit = fit_walk(observed, **options)
+        assert fit.intervals == plain.intervals and "taken as a mean" in fit.note
     assert plain.high - plain.value < 0.15
 
 
@@ -229,3 +231,16 @@ def test_a_model_on_the_global_generator_is_told_about_seeded():
 def test_a_model_that_fixes_its_own_seed_is_flagged():
     fit = calibrate(lambda x, rng: x + random.Random(42).random(), 3, bounds=(0, 9), **CHEAP)
     assert "constant" in fit.reason
+
+
+def test_runs_whose_errors_are_independent_are_mostly_spared_abc():
+    def line(slope, rng):
+        return rng.normal(slope * np.arange(30))
+
+    fits = [
+        calibrate(line, line(2, rng), bounds=(0, 4), **CHEAP)
+        for rng in np.random.default_rng(0).spawn(4)
+    ]
+    spared = [fit for fit in fits if fit.draws is None]
+    assert spared and all("taken as a mean" in fit.note for fit in spared)
+    assert all(abs(fit.value - 2) < 0.05 for fit in fits)

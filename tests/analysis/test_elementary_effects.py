@@ -154,3 +154,17 @@ def test_the_inputs_move_in_a_random_order():
     design = cl.morris_design(UNIT, 100, stochastic=False, rng=0)
     start, after_one_step = design["a"].to_numpy().reshape(3, 100)[:2]
     assert 0.35 < np.mean(start != after_one_step) < 0.65
+
+
+def test_an_input_that_never_changed_a_seldom_changing_output_is_not_cleared():
+    def corner(a, b, c, idle):
+        return (a + 2 * b + 4 * c) * (min(a, b, c) > 0.5)
+
+    inputs = dict.fromkeys(["a", "b", "c", "idle"], (0, 1))
+    studies = [cl.morris(corner, inputs, 10, rng=seed) for seed in range(8)]
+    unclear = [found for found in studies if found.low.max() == 0]
+    assert unclear
+    never_in_ten = 1 - 0.025 ** (1 / 10)  # Clopper and Pearson's limit, for no events
+    for found in unclear:
+        largest = found.effects.abs().max(axis=None)
+        assert found.high["idle"] == pytest.approx(never_in_ten * largest)

@@ -243,3 +243,60 @@ def test_the_sums_in_lesson_14s_recipe_are_the_reports():
     assert f"multiplier is {(ends.high - ends.mean) / stats.sem(runs):.2f}" in by_hand
     assert f"{ends.low:.2f} to {ends.high:.2f}" in by_hand and f"is {report.verdict}" in by_hand
     assert f"g = {stats.skew(runs, bias=False):.3f}" in by_hand
+
+
+def test_long_lists_of_names_are_cut_short_and_a_broken_promise_is_pictured():
+    study = terminating({x: spread(x) for x in range(7)}, Measure(at_most=5.5), replications=200)
+    assert "met by “0”, “1”, “2” and 3 others. Not met: “6”." in repr(study)
+    limits = [Measure(name=name, at_most=9) for name in "abc"] + [Measure(name="d", at_most=-9)]
+    alt = re.search(r'<img alt="(.*?)"', terminating(spread(0), limits).html())[1]
+    assert re.findall(r"Mean of (\w)", alt) == ["a", "b", "d"]
+
+
+def test_a_doubt_names_only_the_scenarios_and_measures_that_it_is_about():
+    def model(rng, stuck):
+        return {"x": rng.random() * (not stuck) + 2, "y": rng.random()}
+
+    study = terminating({"a": partial(model, stuck=False), "b": partial(model, stuck=True)})
+    assert "NOT RELIABLE (b; Mean of x): every run gave the same" in repr(study)
+
+
+def test_a_parameter_that_is_an_object_shows_no_address():
+    def model(rng, rule=min, desk=object(), plan=tuple(range(99))):  # noqa: B008
+        return rng.random()
+
+    (recorded,) = terminating(model).parameters.values()
+    assert (recorded["rule"], recorded["desk"], len(recorded["plan"])) == ("min", "one object", 60)
+
+
+@pytest.mark.parametrize(
+    ("sign", "limits", "verdict"),
+    [
+        (-1, {"at_least": -5}, "not met"),
+        (-1, {"at_most": -5}, "cannot be judged"),
+        (1, {"within": 200, "at_least": 0.9}, "not met"),
+        (1, {"over": 200, "at_least": 0.9}, "cannot be judged"),
+    ],
+)
+def test_a_drift_gives_a_verdict_only_if_it_leads_away_from_the_limit(sign, limits, verdict):
+    runs = sign * np.random.default_rng(0).normal(np.arange(400), 5, (10, 400))
+    report = only(build_study(runs, Measure(**limits), kind="steady-state", truncation=20))
+    assert not report.reliable and report.verdict == verdict
+
+
+def test_an_observed_log_on_the_models_clock_loses_the_same_warm_up():
+    def log(seed, step):
+        table = cl.full_factorial({"run": range(6), "time": np.arange(0, 100.0, step)})
+        noise = np.random.default_rng(seed).normal(0, 0.1, len(table))
+        return table.assign(wait=50 * (table["time"] < 20) + 3 + noise)
+
+    measure = Measure("wait", observed=cl.read_runs(log(1, step=0.5)), tolerance=0.2)
+    assert only(terminating(log(0, step=2), measure, warm_up=20)).validation.verdict == "valid"
+
+
+def test_a_table_with_a_row_a_run_may_number_them_in_a_column_or_its_index():
+    table = pd.DataFrame(np.random.default_rng(0).random((8, 2)), columns=["wait", "cost"])
+    for numbered in table.rename_axis("run"), table.rename_axis("run").reset_index():
+        found = terminating(numbered).to_frame()
+        assert found["estimate"].tolist() == pytest.approx(table.mean().tolist())
+        assert found["runs"].tolist() == [8, 8]

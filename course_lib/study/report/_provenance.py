@@ -43,7 +43,7 @@ def _as_text(value: Any) -> Any:
     if isinstance(value, numbers.Number):
         return value
     if callable(value) or inspect.getattr_static(value, "__repr__") is object.__repr__:
-        return getattr(value, "__name__", f"a {type(value).__name__}")
+        return getattr(value, "__name__", f"one {type(value).__name__}")
     text = " ".join(str(value).split())
     return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
 
