@@ -162,3 +162,14 @@ def test_the_patterns_of_distinct_runs_are_no_copies():
         return 60 + 20 * (-1.0) ** (np.arange(100) + rng.integers(2)) + rng.normal(0, 3, 100)
 
     assert study(bar, Measure(over=60, at_most=0.7), replications=20).verdicts == {"": "met"}
+
+
+def test_by_divides_each_of_several_named_models():
+    alone = study(two_nodes, "waiting_time", by="node")
+    named = study(
+        {"a": two_nodes, "b": two_nodes}, "waiting_time", by="node", baseline="b, node = 1"
+    )
+    reports = named.findings[0].reports
+    assert list(reports) == ["a, node = 1", "a, node = 2", "b, node = 1", "b, node = 2"]
+    assert reports["b, node = 2"].interval == alone.findings[0][2].interval
+    assert "Difference from “b, node = 1”" in repr(named)

@@ -300,3 +300,18 @@ def test_a_table_with_a_row_a_run_may_number_them_in_a_column_or_its_index():
         found = terminating(numbered).to_frame()
         assert found["estimate"].tolist() == pytest.approx(table.mean().tolist())
         assert found["runs"].tolist() == [8, 8]
+
+
+def test_a_doubt_about_other_measures_in_each_scenario_accuses_no_sound_estimate():
+    def model(rng, stuck):
+        return {name: 2 + rng.random() * (name != stuck) for name in "xy"}
+
+    text = repr(terminating({"a": partial(model, stuck="x"), "b": partial(model, stuck="y")}))
+    assert re.findall(r"NOT RELIABLE \((.*?)\)", text) == ["a; Mean of x", "b; Mean of y"]
+
+
+def test_a_count_that_is_always_zero_is_pointed_to_a_proportion():
+    text = repr(terminating([0] * 200, Measure(at_most=2)))
+    assert "percentage" not in text and "with over=" in text
+    assert only(terminating([0] * 200, Measure(over=0, at_most=0.05))).verdict == "met"
+    assert "percentage" in repr(terminating([0, 0, 1] * 9, Measure(at_most=5)))

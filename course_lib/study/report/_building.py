@@ -111,7 +111,8 @@ def build_study(
             f"build_study has no argument {min(strays)!r}. Outputs, limits and observed data go "
             "in its measures, as in measures=[Measure('wait', at_most=20)]."
         )
-    if isinstance(source, Mapping) and baseline is not None:
+    named_by_user = isinstance(source, Mapping) and not by
+    if named_by_user and baseline is not None:
         _baseline(list(source), baseline)  # refuses a wrong name before any run is spent
     asked = _as_measures(measures, reading.pop("value", None))  # the reader's errors advise value=
     decimal = reading.pop("decimal", None)
@@ -131,12 +132,13 @@ def build_study(
     first = next(iter(scenarios))
     asked = asked or [Measure(name) for name in scenarios[first].outputs]
     observed = any(measure.observed is not None for measure in asked)
-    if observed and baseline is None and len(scenarios) > 1 and not isinstance(source, Mapping):
+    if observed and baseline is None and len(scenarios) > 1 and not named_by_user:
         fact = f"Which of the scenarios {list(map(_spelled, scenarios))} was observed?"
         raise ValueError(Message(fact, "Name it, as in {}.", {"baseline": _spelled(first)}))
     plan = replace(plan, baseline=_baseline(list(scenarios), baseline))
     study = _study(scenarios, asked, plan, paired, wanted.seed)
-    return replace(study, question=str(question or ""), by=wanted.request.by)
+    columns = [] if isinstance(source, Mapping) else wanted.request.by  # or the names hold them
+    return replace(study, question=str(question or ""), by=columns)
 
 
 def build_report(

@@ -103,11 +103,11 @@ def _statistic(measure: Measure, runs: list[Floats], one_figure: bool) -> tuple[
         return (of_events if measure.is_proportion else "percentile"), []
     if measure.per_run == "sum" or not all(((run == 0) | (run == 1)).all() for run in runs):
         return "mean", []
-    if not all(0 <= limit <= 1 for limit in measure.limits):
-        fact = "Every value is 0 or 1, so their mean cannot reach the limit."
-        mend = "If the limit is a percentage, give it as a fraction: 0.05 for 5%."
-        return "mean", [Message(fact, mend)]
-    return of_events, []
+    if all(0 <= limit <= 1 for limit in measure.limits):
+        return of_events, []
+    fact = "Every value is 0 or 1, so their mean cannot reach the limit."
+    mend = "If the limit is a percentage, give it as a fraction: 0.05 for 5%."
+    return "mean", [Message(fact, mend)] if means_of(runs).any() else []  # zeros may be counts
 
 
 def _cuts(output: Output, plan: Plan) -> list[int]:

@@ -49,9 +49,10 @@ def constant(values: Floats) -> list[str]:
     """A fault if the values show no spread at all."""
     mend = (
         "Either nothing random affects it, and it is exact, or the runs have the same seed, or a "
-        "rare event has yet to happen."
+        "rare event has yet to happen. To bound the chance of one, ask for a proportion, with {}."
     )
-    return [Message("every run gave the same figure.", mend)] if is_constant(values) else []
+    fault = Message("every run gave the same figure.", mend, {"over": ...})
+    return [fault] if is_constant(values) else []
 
 
 def skewed(figures: Floats) -> list[str]:
@@ -65,7 +66,7 @@ def skewed(figures: Floats) -> list[str]:
         f"The runs' figures are skewed (skewness {skew:.1f}), and with {n} of them the interval "
         "will miss more often than it claims."
     )
-    return [Message(fact, "More runs mend that.")]
+    return [Message(fact, "Make more runs.")]
 
 
 def unequal_lengths(output: Output, steady: bool) -> list[str]:

@@ -102,26 +102,28 @@ def _doubts(study: Any) -> list[dict[str, Any]]:
 
     Too few runs are left out, since the answer says how many to make.
     """
-    places = defaultdict(list)
+    measures_of = defaultdict(list)  # for each doubt and scenario
     for finding in study.findings:
         for name, report in finding.reports.items():
             faults = [] if report.too_few else report.faults or [report.reason]
             for doubt in filter(None, [*faults, *report.cautions]):
-                places[doubt, doubt in faults].append((_scenario(name, study), report.title))
-    titles = {finding.first.title for finding in study.findings}
+                measures_of[doubt, doubt in faults, _scenario(name, study)].append(report.title)
+
+    scenarios_of = defaultdict(list)  # for each doubt and set of measures
+    for (doubt, is_fault, scenario), measures in measures_of.items():
+        scenarios_of[doubt, is_fault, tuple(measures)].append(scenario)
+
     found = []
-    for (doubt, is_fault), pairs in places.items():
-        scenarios, measures = zip(*pairs, strict=True)
-        where = _unless_all(scenarios, study.verdicts) + _unless_all(measures, titles)
+    for (doubt, is_fault, titles), scenarios in scenarios_of.items():
+        where = _unless_all(scenarios, study.verdicts) + _unless_all(titles, study.findings)
         found.append({"fault": is_fault, "where": where, "text": doubt})
     found += [{"fault": False, "where": [], "text": doubt} for doubt in study.cautions]
     return sorted(found, key=lambda each: not each["fault"])
 
 
 def _unless_all(names: Sequence[str], every: Sized) -> list[str]:
-    """The names, once each. What holds for them all needs none."""
-    distinct = list(dict.fromkeys(names))
-    return distinct if len(distinct) < len(every) else []
+    """What holds for them all needs no names."""
+    return list(names) if len(names) < len(every) else []
 
 
 def _first_few(names: list[str]) -> list[str]:

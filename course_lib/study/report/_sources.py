@@ -61,14 +61,15 @@ class Scenario:
 def scenarios(source: Any, wanted: Wanted) -> dict[Any, Scenario]:
     """The scenarios by name. A lone one has the name ""."""
     sources = source if isinstance(source, Mapping) else {"": source}
-    if not sources or (sources is source and wanted.request.by):
-        raise ValueError("Give one or more scenarios, each under its name, or else a file and by=.")
+    if not sources:
+        raise ValueError("Give one or more scenarios, each under its name.")
+    by = wanted.request.by
     tabled = {}
     found: dict[Any, Scenario] = {}
     for name, each in sources.items():
         try:
             tabled[name] = _as_tables(each, wanted)
-            found |= _as_runs(name, tabled[name], finds_clock=True)
+            found |= _as_runs(name, tabled[name], by, finds_clock=True)
         except ValueError as error:
             if sources is source:
                 error.add_note(f"This was in the scenario {name!r}.")
@@ -78,27 +79,31 @@ def scenarios(source: Any, wanted: Wanted) -> dict[Any, Scenario]:
     disagree = len(timed) > len(dict(timed))  # an output is there both with times and without
     if disagree:
         for name, each in tabled.items():
-            found |= _as_runs(name, each, finds_clock=False)
+            found |= _as_runs(name, each, by, finds_clock=False)
     return found
 
 
-def _as_runs(name: Any, tabled: Scenario, finds_clock: bool) -> dict[Any, Scenario]:
+def _as_runs(name: Any, tabled: Scenario, by: list[str], finds_clock: bool) -> dict[Any, Scenario]:
     """A source's scenarios: one, or one for each value of the columns that `by` names."""
     found: dict[Any, Scenario] = {}
     studied = list(tabled.outputs)
     for output, given in tabled.outputs.items():
         parts = {(): given} if isinstance(given, Runs) else _read(given, studied, finds_clock)
         for label, runs in parts.items():
-            scenario = found.setdefault(_name(name, label), replace(tabled, outputs={}))
+            scenario = found.setdefault(_name(name, by, label), replace(tabled, outputs={}))
             scenario.outputs[runs.name if output is None else output] = runs
     return found
 
 
-def _name(name: Any, label: tuple[Any, ...]) -> Any:
+def _name(name: Any, by: list[str], label: tuple[Any, ...]) -> Any:
+    """A scenario's name: that of its source, its values in the columns `by`, or both."""
     inner = label[0] if len(label) == 1 else label
     if inner in ((), ""):
         return name
-    return inner if name == "" else f"{name}, {inner}"
+    if name == "":
+        return inner
+    settings = [f"{column} = {value}" for column, value in zip(by, label, strict=False)]
+    return ", ".join([str(name), *(settings or label)])  # a design's point is in words already
 
 
 def _read(given: tuple[Table, Request], studied: list[str], finds_clock: bool) -> dict[Any, Runs]:

@@ -128,7 +128,7 @@ def _panel(ax: Axes, reports: Mapping[Any, Any], width: int) -> str:
     names = [_label(name, 44, f"scenario {i}") for i, name in enumerate(reports, 1)]
     ax.set_yticks(range(len(names)), names)
     ax.tick_params(axis="y", length=0)
-    ax.set(ylim=(len(names) - 0.4, -0.6), xlabel=textwrap.fill(_label(first.title, 60), width))
+    ax.set(ylim=(len(names) - 0.4, -0.6), xlabel=textwrap.fill(_label(first.title, 120), width))
     ax.locator_params(axis="x", nbins=5)
     said = [f"{name} {r.interval.mean:.3g} {outcome(r)}".strip() for name, r in reports.items()]
     return f"{first.title}: {'; '.join(said)}."
