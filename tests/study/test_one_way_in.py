@@ -166,9 +166,8 @@ def test_the_patterns_of_distinct_runs_are_no_copies():
 
 def test_by_divides_each_of_several_named_models():
     alone = study(two_nodes, "waiting_time", by="node")
-    named = study(
-        {"a": two_nodes, "b": two_nodes}, "waiting_time", by="node", baseline="b, node = 1"
-    )
+    models = {"a": two_nodes, "b": two_nodes}
+    named = study(models, "waiting_time", by="node", baseline="b, node = 1")
     reports = named.findings[0].reports
     assert list(reports) == ["a, node = 1", "a, node = 2", "b, node = 1", "b, node = 2"]
     assert reports["b, node = 2"].interval == alone.findings[0][2].interval
