@@ -168,10 +168,7 @@ def mser(runs: ArrayLike | Sequence[ArrayLike], *, batch_size: int = 5) -> Trunc
     if is_constant(average):
         return Truncation(method, 0, m, False, CONSTANT, note, outline_of(average))
 
-    # Measuring from the last value changes no deviation, and keeps a large offset out of the sums.
-    batches = (average[: n * size] - average[-1]).reshape(n, size)
-    means = batches @ np.full(size, 1 / size)  # quicker than .mean(axis=1), for short rows
-    scores = _mser_scores(means)
+    scores = _mser_scores(_batch_means_of_size(average, size))
     d = int(np.argmin(scores[: n // 2 + 1]))
 
     if d == n // 2:
@@ -233,6 +230,13 @@ def _conway_cut(x: Floats) -> int:
     greatest = np.maximum.accumulate(x[::-1])[::-1]
     between = (least < x) & (x < greatest)
     return int(between.argmax()) if between.any() else len(x)
+
+
+def _batch_means_of_size(x: Floats, size: int) -> Floats:
+    """The means of the whole batches, less the last value, to keep an offset out of the sums."""
+    n = len(x) // size
+    batches = (x[: n * size] - x[-1]).reshape(n, size)
+    return batches @ np.full(size, 1 / size)  # quicker than .mean(axis=1), for short rows
 
 
 def _mser_scores(x: Floats) -> Floats:
