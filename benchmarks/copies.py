@@ -45,7 +45,8 @@ def any_duplicates(values: Floats) -> bool:
     """The simpler rule, for comparison: two values recur, and neither is a simple fraction."""
     distinct, counts = np.unique(values, return_counts=True)
     recurring = distinct[counts > 1]
-    return sum(float(Fraction(x).limit_denominator(10_000)) != x for x in recurring) >= 2
+    in_full = [x for x in recurring if float(Fraction(x).limit_denominator(10_000)) != x]
+    return len(in_full) >= 2
 
 
 def flagged(samples: Any, rule: Callable[[Floats], bool]) -> str:

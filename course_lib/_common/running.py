@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from course_lib._common.arguments import NotFiniteError
 from course_lib._common.errors import ReplicationError, warn
 from course_lib._common.signatures import signature_of, takes_rng
 from course_lib._common.workers import Failure, Model, Run, run_on_workers
@@ -87,10 +88,13 @@ def _outcomes(runs: list[Run], n_jobs: int) -> Generator[Any, None, None]:
 
 
 def checked(check: Callable[[Any], Any], output: Any) -> Any:
-    """`check(output)`, unless the model returned nothing."""
-    if output is None:
-        raise ValueError("it is missing (None). Return the result: a print is lost.")
-    return check(output)
+    """`check(output)`, which tells a model that returns nothing from one that returns NaN."""
+    try:
+        return check(output)
+    except NotFiniteError:
+        if output is None:
+            raise ValueError("it is missing (None). Return the result: a print is lost.") from None
+        raise
 
 
 def progress_bar(total: int | None, wanted: bool) -> tqdm[Any]:

@@ -65,7 +65,7 @@ def sobol_floor(y: Floats, total: Floats) -> Floats:
 
     The rows of `y` are the outputs for A, for B, for each A_i, and for A on other streams.
     """
-    if not total.any():
+    if not total.any():  # A and B were constant, so there is no variance to divide by
         return np.zeros_like(total)
     y_a, y_a_i, y_other_stream = y[0], y[2:-1], y[-1]
     # Any noise of A's run that is lost when the input moves is lost on another stream too. So the

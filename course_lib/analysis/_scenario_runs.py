@@ -11,7 +11,7 @@ from course_lib._common.arguments import Floats, as_series, one_of
 from course_lib._common.labels import RUN_COLUMN, by_label, names_scenarios
 
 # The last two are what pandas calls an index that became a column.
-_COUNTER = re.compile(f"{RUN_COLUMN.pattern}|index|Unnamed: 0")
+_COUNTER = re.compile(f"{RUN_COLUMN.pattern}|(?-i:index|Unnamed: 0)")
 
 
 def direction(best: object) -> int:

@@ -16,7 +16,9 @@ from course_lib.analysis.intervals import t_quantile
 
 _BLOCKS = 8  # each eighth of a set of Sobol' points is evenly spread by itself
 _SMALL_BLOCKS = 32
-ADJUSTED_FROM = 512  # with a smaller n, the small blocks are uneven and overstate the error
+# With a smaller n the small blocks are uneven, and overstate the error. The adjustments were tried
+# only together, so none is made there, and the result says that its intervals may be too narrow.
+ADJUSTED_FROM = 512
 _MANY_INPUTS = 4
 _INTERACTING = 1.1  # the total indices add up to 1 if no inputs interact, and to more if some do
 # Sobol' points can do worse than random ones. Owen (1997) bounds the ratio of the variances by e

@@ -77,7 +77,7 @@ def morris(
     It sees nothing between its levels. If the model takes `rng`, the runs of a trajectory share a
     stream, and each trajectory is run again on a second stream to measure the noise floor. That
     doubles the runs. Text has no order, so it moves to any other level, and its `mu` means little.
-    An input that lists up to eight numbers moves to any other of them too.
+    An input that lists four to eight numbers moves to any other of them too.
 
     If the output has only two values, or no input's interval is clear of 0, the upper limits are
     raised to allow for changes not yet seen. Otherwise an input that never changed the output

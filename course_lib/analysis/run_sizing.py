@@ -235,7 +235,7 @@ def _result(x: Floats, interval: Interval, reason: str, study: GrowingStudy) -> 
         interval.confidence_level,
         reliable=not reason,
         reason=reason,
-        note=probability_caution(x, interval),
+        note=probability_caution(x, interval),  # if a 0/1 output's interval leaves 0 to 1
         values=x,
         interrupted=study.interrupted,
     )

@@ -49,7 +49,7 @@ def compare_scenarios(
     standard : hashable, optional
         The name of a scenario, such as the present system. The differences are then from it.
     confidence_level : float, default 0.95
-        The least chance that the true best is a contender, and that all the intervals hold.
+        The least chance that the true best is a contender. Also that all the intervals hold.
 
     Returns
     -------
@@ -96,12 +96,12 @@ def compare_scenarios(
     # unequal: that of i minus j reaches margin[i, j] below the gap, and margin[j, i] above it.
     if standard is None:
         rows = _from_the_best(pairs.gap, margin, contenders)
-        baselines = contenders  # the scenarios that the differences are measured from
+        baselines = contenders  # the scenarios that the others are judged against
     else:
         rows = _from_the_standard(pairs.gap, margin, names.index(standard))
         baselines = [*contenders, names.index(standard)]
 
-    # The checks, which change no number. Only differences from the `baselines` decide anything.
+    # The checks, which change no number. Ties matter only among the `baselines`.
     baselines = sorted(baselines)  # so that a reason names them in the user's order
     reason = (
         repetition_in({repr(name): x for name, x in samples.items()})

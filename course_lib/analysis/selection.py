@@ -196,7 +196,7 @@ def widen_for_skewness(s: Floats, skewness_of_mean: Floats) -> Floats:
 
 
 def allow_for_unseen_outliers(s: Floats, costs: Floats) -> Floats:
-    """S, or if it is more, what a few runs would give, each as far out as any pair has shown.
+    """Raise S to what three outliers would give, each as large as any pair has shown.
 
     Among many designs, one will have had no bad run at all. Its rivals show how bad one can be.
     """
@@ -215,8 +215,10 @@ def _fault_in_the_runs(values: dict[Any, Floats], winners: list[Any]) -> str:
 
 def _leader_first(values: dict[Any, Floats], alive: list[Any], sign: int) -> list[Any]:
     """The designs of an unfinished race, by total cost over the runs that all have made."""
-    shared = min(len(values[name]) for name in alive)
-    return sorted(alive, key=lambda name: sign * values[name][:shared].sum())
+    started = [name for name in alive if len(values[name])]
+    shared = min(len(values[name]) for name in started)
+    total = {name: sign * values[name][:shared].sum() for name in started}
+    return sorted(alive, key=lambda name: total.get(name, math.inf))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

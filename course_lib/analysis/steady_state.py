@@ -103,7 +103,7 @@ def steady_state_mean(series: ArrayLike, *, confidence_level: float = 0.95) -> S
     half_width = _widened_t(short_means, level) * _standard_error(long_means) * unit
     interval = Interval(mean, mean - half_width, mean + half_width, len(kept), level)
 
-    # 3. The checks, which change no number. Unlike the Recipe's, they use the short batches.
+    # 3. The checks, which change no number. They use the short batches, where a fault shows best.
     variance = float(y.var())
     effective_size = _effective_size(variance, short_means)
     needed = _effective_size_needed(y)
@@ -204,7 +204,7 @@ def _too_short_to_batch(x: Floats, level: float) -> SteadyStateMean:
 
 
 def _refusal(x: Floats, interval: Interval, fault: str, length: float) -> SteadyStateMean:
-    """The result, with its fault and the advice to try `length`, or at least twice this run."""
+    """The result, with its fault and the advice to try `length`, or about twice this run."""
     length = max(length, _SAFETY_FACTOR * len(x))
     rounded = int(float(f"{length:.2g}"))  # to two significant figures
     return _result(x, interval, f"{fault} Try a run of {rounded:,} or more.", rounded)

@@ -236,7 +236,7 @@ def _batch_means_of_size(x: Floats, size: int) -> Floats:
     """The means of the whole batches, less the last value, to keep an offset out of the sums."""
     n = len(x) // size
     batches = (x[: n * size] - x[-1]).reshape(n, size)
-    return batches @ np.full(size, 1 / size)  # quicker than .mean(axis=1), for short rows
+    return np.asarray(batches @ np.full(size, 1 / size))  # quicker than .mean(axis=1)
 
 
 def _mser_scores(x: Floats) -> Floats:

@@ -244,3 +244,10 @@ def test_runs_whose_errors_are_independent_are_mostly_spared_abc():
     spared = [fit for fit in fits if fit.draws is None]
     assert spared and all("taken as a mean" in fit.note for fit in spared)
     assert all(abs(fit.value - 2) < 0.05 for fit in fits)
+
+
+def test_an_unbounded_interval_is_not_reliable_between_open_bounds(monkeypatch):
+    rule = "course_lib.analysis.calibration._calibrate.could_come_from_anywhere"
+    monkeypatch.setattr(rule, lambda fit, uncertainty: True)
+    fit = calibrate(walk, 0.3 * np.arange(1, 26), start=0.5, replications=20, rng=0)
+    assert (fit.low, fit.high) == (-np.inf, np.inf) and "fills the bounds" in fit.reason

@@ -44,7 +44,7 @@ def test_a_procedure_that_never_answers():
     assert trial.coverage_when_answered is None and "None was marked reliable" in str(trial)
 
 
-@pytest.mark.parametrize("result", [1.0, (2, 1), (np.nan, 1), (1, 2, 3)])
+@pytest.mark.parametrize("result", [1.0, (2, 1), (np.nan, 1), (1, 2, 3), None])
 def test_what_is_no_interval_is_refused(result):
     with pytest.raises(ValueError, match="interval"):
         cl.coverage_trial(lambda rng: result, truth=0, trials=3)

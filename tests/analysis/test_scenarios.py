@@ -212,3 +212,8 @@ def test_table_and_plot_keep_names_as_text():
     assert result.plot(ax) is ax and ax.get_title() == r"<b>\$1 or \$2 is the best"
     (start, _), (end, _) = ax.collections[1].get_segments()[0]
     assert (start, end) == ends(result.differences[2, 3])
+
+
+def test_a_scenario_may_be_called_index():
+    table = pd.DataFrame({"Index": [5, 9, 4, 7], "Scan": [8, 12, 8, 11]})
+    assert lowest(table).contenders == ["Index"]

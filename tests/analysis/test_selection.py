@@ -234,3 +234,10 @@ def test_table_and_plot(whole):
     ax = whole.plot(Figure().subplots())
     assert [line.get_xdata()[-1] for line in ax.lines] == table["runs"].tolist()
     assert "Chosen" in whole._repr_html_()
+
+
+def test_a_design_that_has_not_run_does_not_hide_the_leader():
+    models = dict.fromkeys("abc", lambda rng: rng.normal())
+    so_far = {"a": [9, 9], "b": [1, 1], "c": []}
+    result = cl.select_best(models, best="lowest", indifference=0.1, max_runs=4, resume=so_far)
+    assert result.contenders == ["b", "a", "c"]

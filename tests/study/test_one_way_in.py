@@ -172,3 +172,23 @@ def test_by_divides_each_of_several_named_models():
     assert list(reports) == ["a, node = 1", "a, node = 2", "b, node = 1", "b, node = 2"]
     assert reports["b, node = 2"].interval == alone.findings[0][2].interval
     assert "Difference from “b, node = 1”" in repr(named)
+
+
+def test_an_output_called_none_keeps_its_clock():
+    found = study(lambda rng: {"none": pd.Series(rng.random(12), np.arange(12.0))}, warm_up=2)
+    assert only(found).truncation == 2
+
+
+def test_a_run_that_returns_nothing_can_be_skipped():
+    def model(rng):
+        value = rng.random()
+        return value if value < 0.8 else None
+
+    values = [model(rng) for rng in np.random.default_rng(0).spawn(30)]
+    found = only(study(model, replications=30, skip_missing=True))
+    assert None in values and found.figures.tolist() == [x for x in values if x is not None]
+
+
+def test_the_record_of_a_lone_scenario_gives_its_setting():
+    table = pd.DataFrame({"run": range(6), "servers": 2, "wait": [1, 3, 2, 5, 4, 2.5]})
+    assert ">servers = 2<" in study(table, "wait", by="servers").html()

@@ -144,7 +144,7 @@ def calibrate(
         # Lesson 17: that interval is too narrow if the data are one run of a stochastic model.
         # A parametric bootstrap shows where to look, and approximate Bayesian computation looks.
         possibly_one_run = may_be_one_run(fit, errors)
-        if possibly_one_run and fit.has_meaningful_slopes:  # without those, a check will fail
+        if possibly_one_run and fit.has_meaningful_slopes:  # if not, the checks will say why
             if errors == "one run":
                 bootstrap = parametric_bootstrap(fit, generator)
                 uncertainty = allow_for_one_run(fit, uncertainty, bootstrap, generator)

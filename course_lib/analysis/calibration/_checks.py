@@ -94,10 +94,11 @@ def _interval_fills_bounds(fit: Fit, uncertainty: Uncertainty, widths: Floats) -
     room = fit.loss.width
     if uncertainty.draws is not None:
         room = ABC_FILLS_BOUNDS * room
-    if not np.any(widths > room):
+    fills_bounds = widths >= room  # an infinite interval fills even open bounds
+    if not fills_bounds.any():
         return ""
     return (
-        f"{fit.loss.parameters.listed(widths > room)} cannot be identified from these data: the "
+        f"{fit.loss.parameters.listed(fills_bounds)} cannot be identified from these data: the "
         "interval fills the bounds. Use more observations, or ones that depend more on it."
     )
 
@@ -118,6 +119,7 @@ def _rival_minimum(fit: Fit, candidates: Floats, widths: Floats) -> str:
     as_good = losses <= fit.sum_of_squares + fit.insignificant_loss
     gaps = candidates - fit.x
     well_outside_intervals = np.any(abs(gaps) > RIVAL_DISTANCE * widths / 2, axis=1)
+    # A point can be that far, and as good, along a flat valley. The slopes would then foresee it.
     rise_if_straight = np.sum((gaps @ fit.slopes.T) ** 2, axis=1)
     in_another_dip = rise_if_straight > RIVAL_DISTANCE**2 * fit.insignificant_loss
     rivals = as_good & well_outside_intervals & in_another_dip

@@ -20,7 +20,7 @@ RANK_CUTOFF = 1e-6
 STOCHASTIC_RANK_CUTOFF = 1e-3
 PARAMETER_PRECISION = 1e-6  # even exact data are met only to this proportion of each parameter
 ROUNDING_STEPS = 4  # the rounding of an output, in gaps between neighbouring floats
-# A run is repeated if it changes by less than these proportions of each residual and its tolerance.
+# A run counts as repeatable within these proportions of each residual and of its tolerance.
 SAME_RESIDUAL = 1e-9
 SAME_TOLERANCE = 1e-3
 

@@ -39,6 +39,7 @@ def may_be_one_run(fit: Fit, errors: str | None) -> bool:
 
     If the model returns one number, a single observation is taken for the mean to aim at. Several
     are separate runs, whose randomness shows in the residuals, so lesson 07's interval will do.
+    With no more observations than parameters there are no residuals to judge by: they are a mean.
     """
     if errors is not None:
         return errors == "one run"

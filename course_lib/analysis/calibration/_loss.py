@@ -77,7 +77,8 @@ class Loss:
 
     def size(self, x: Floats) -> Floats:
         """What a change in each parameter is measured against, whatever its units or offset."""
-        return np.asarray(np.minimum(np.maximum(abs(x), self.step * self.scale), self.width))
+        least = self.step * self.scale  # or a parameter at 0 would take steps of 0
+        return np.asarray(np.minimum(np.maximum(abs(x), least), self.width))
 
     def same_place(self, others: Floats, x: Floats) -> Floats:
         """For each value in `others`, whether it differs from that in `x` by next to nothing."""

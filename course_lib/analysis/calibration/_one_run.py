@@ -25,7 +25,7 @@ RANGE_OF_LOSSES = 2  # another run's loss may lie this many times beyond those o
 class Bootstrap:
     """What refitting the model's own runs shows."""
 
-    covariance: Floats  # of the refitted parameters: the lesson's result
+    covariance: Floats  # of the refitted parameters, in place of the lesson's percentiles
     losses: Floats  # of each refit: the misfit that the randomness of a run leaves by itself
     loss_of_data: float  # the same, for the real data
     s: float  # the error of measurement that would explain any further misfit of the data

@@ -85,7 +85,7 @@ class Runner:
         try:
             matched = self.observations.match(output, "output")
         except NotFiniteError as error:
-            # NaN is passed over only if arithmetic made it, as in inf/inf. Otherwise it is a gap.
+            # NaN is passed over if arithmetic made it, as in inf/inf. A missing value is an error.
             if error.infinite or arithmetic_failed:
                 return np.full(self.observations.values.size, np.inf)
             raise

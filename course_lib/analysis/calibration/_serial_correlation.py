@@ -43,8 +43,8 @@ def allow_for_serial_correlation(fit: Fit, uncertainty: Uncertainty) -> Uncertai
     if effective_size < FEWEST_EFFECTIVE or comes_from_abc:
         doubt = (
             f"{finding}, too much to allow for. Plot them: the model may lack something. If the "
-            "system is random, fit a stochastic model, with replications=. If the order of the "
-            'data means nothing, pass errors="independent".'
+            "system is random and the model is not, fit a stochastic one, with replications=. If "
+            'the order of the data means nothing, pass errors="independent".'
         )
         return replace(uncertainty, correlation_doubt=doubt)
     note = f"As {finding}, the intervals allow for it, though .covariance does not."

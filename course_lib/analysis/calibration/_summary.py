@@ -75,7 +75,7 @@ def _notes_on_intervals(fit: Fit, uncertainty: Uncertainty) -> list[str]:
     notes = list(uncertainty.notes)
     if not _has_intervals(fit):
         notes.append("No interval: that needs more observations than parameters, or noise=.")
-    elif fit.taken_as_exact and not notes:
+    elif fit.taken_as_exact and not notes:  # a note would say that they were taken as one run
         notes.append(
             "The interval counts the simulation's noise only. "
             'Give noise= for that of the data, or errors="one run".'

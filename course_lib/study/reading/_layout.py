@@ -102,7 +102,8 @@ class Layout:
         self.aside = names.find_each(table.columns, [*request.ignore, *request.by])
         self.settled = [*self.aside, *names.find_each(table.columns, request.where)]
         columns = without(table.columns, self.aside)
-        words = [name for name, cell in table.iloc[0].items() if not is_number(str(cell))]
+        numeric = [name for name, cell in table.iloc[0].items() if is_number(str(cell))]
+        words = without(table.columns, numeric)
 
         # The columns that the user has named. A value may also name a family of them, or a row.
         self.by = request.run if request.run in without(_WAYS, columns) else None

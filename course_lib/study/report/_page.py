@@ -146,10 +146,11 @@ def _pictured(study: Any) -> list[Any]:
 
 def _settings(study: Any) -> dict[str, list[str]]:
     """The rows of the record: the parameters that all the scenarios share, and each one's own."""
+    in_the_names = study.by if len(study.parameters) > 1 else ()  # a lone scenario is not named
     settings = {}
     for name, known in study.parameters.items():
         row = f"In “{_scenario(name, study)}”"
-        unsaid = without(known, study.by)  # the others are in the scenario's name
+        unsaid = without(known, in_the_names)
         settings[row] = [f"{parameter} = {known[parameter]}" for parameter in unsaid]
     first = next(iter(settings.values()), [])
     shared = sorted(set(first).intersection(*settings.values()), key=first.index)

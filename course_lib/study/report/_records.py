@@ -157,7 +157,7 @@ def _levels(indexes: list[pd.Index[Any]], taken: list[Any]) -> dict[str, Any]:
 def _request_for(columns: Any, request: Request, one_figure: bool) -> Request:
     """The user's request, as far as it concerns a table with these columns."""
     asked = [request.time, _INDEX, *request.ignore, *request.where]
-    absent = [name for name in asked if not matching(columns, name)]
+    absent = [name for name in asked if name is None or not matching(columns, name)]
     time, *other_clocks = without([request.time, _INDEX], absent) or [None]
     ignore = without([*request.ignore, *other_clocks], absent)
     # One figure for the whole run stands beside any choice of its rows.
