@@ -8,8 +8,8 @@ from typing import Any
 
 import book_checks
 import frames
-from frames import Cell, Widgets
-from lessons import source_of, tagged
+from frames import Widgets
+from lessons import Cell, source_of, tagged
 
 COVER = (
     '<p class="course-guess"><span>Guess first: the rest of this section gives the answer.</span> '

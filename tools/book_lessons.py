@@ -11,15 +11,11 @@ import book_cells
 import frames
 from docutils import nodes
 from hosting import Repository
-from lessons import LESSONS, ROOT, TEMPLATE, tagged
+from lessons import LESSONS, ROOT, TEMPLATE, read, source_of, tagged
 from sphinx.application import Sphinx
 
 ANIMATION = "docs/widget.gif"  # the README's, for GitHub
 FRONT_PAGE_MILLISECONDS = 1200  # for each frame: long enough to read its title
-
-
-def read(lesson: Path) -> Any:
-    return json.loads(lesson.read_text(encoding="utf-8"))
 
 
 def repository(app: Sphinx) -> Repository | None:
@@ -33,7 +29,7 @@ def recipes() -> str:
         link = f"[{lesson.name[:2]}](../../notebooks/{lesson.name})"
         for cell in read(lesson)["cells"]:
             if tagged(cell, "recipe"):
-                heading, _, steps = "".join(cell["source"]).partition("\n")
+                heading, _, steps = source_of(cell).partition("\n")
                 name = re.sub(r"^#+ Recipe:?\s*", "", heading)
                 text += f"\n\n## {link} · {name[:1].upper()}{name[1:]}\n{steps}"
     return text

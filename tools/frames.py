@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from joblib import cpu_count
-from lessons import ROOT
+from lessons import ROOT, Cell, read, source_of
 from tqdm import tqdm
 
 CACHE = ROOT / "build" / "frames"
@@ -24,7 +24,6 @@ RECORD = "record.json"
 PACKAGES = ["matplotlib", "numpy", "pandas", "pillow", "scipy", "simpy"]
 MOST_WORKERS = 8  # a lesson may take a gigabyte of memory
 
-Cell = dict[str, Any]
 Widget = dict[str, Any]  # "controls", and "frames": a file's name and alt text for each position
 Widgets = dict[str, list[Widget]]  # those of one lesson, by the id of their cell
 
@@ -44,10 +43,10 @@ def has_widget(cell: Cell) -> bool:
 
 def code_to_run(lesson: Path) -> dict[str, str]:
     """The source of each code cell, by its id, as far as the lesson's last widget."""
-    cells = json.loads(lesson.read_text(encoding="utf-8"))["cells"]
+    cells = read(lesson)["cells"]
     while cells and not has_widget(cells[-1]):
         cells.pop()
-    return {cell["id"]: "".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"}
+    return {cell["id"]: source_of(cell) for cell in cells if cell["cell_type"] == "code"}
 
 
 def digest(content: bytes) -> str:

@@ -1,12 +1,10 @@
 """Estimate how long each lesson takes, by one rule, and print the sentence that it should carry."""
 
 import argparse
-import json
 import re
 from pathlib import Path
-from typing import Any
 
-from lessons import chosen_lessons, source_of, tagged
+from lessons import Cell, chosen_lessons, read, source_of, tagged
 
 WORDS_A_MINUTE = 100
 CODE_LINES_A_MINUTE = 6
@@ -21,8 +19,6 @@ LONGEST_SITTING = 60
 END_OF_MAIN_PATH = re.compile(r"## (Recipe|Exercises)")
 END_OF_EXERCISES = re.compile(r"## Going deeper")
 FOLDED = re.compile(r"(?s)<details>.*?</details>")
-
-Cell = dict[str, Any]
 
 
 def reading_minutes(text: str) -> float:
@@ -59,7 +55,7 @@ def cell_minutes(cell: Cell) -> float:
 
 def cells_before(path: Path, heading: re.Pattern[str]) -> list[Cell]:
     cells = []
-    for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+    for cell in read(path)["cells"]:
         if heading.match(source_of(cell)):
             break
         cells.append(cell)

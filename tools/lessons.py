@@ -1,6 +1,7 @@
 """Where the lessons are, which of them a command line names, and what a cell holds."""
 
 import argparse
+import json
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,8 @@ ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = ROOT / "notebooks"
 LESSONS = sorted(NOTEBOOKS.glob("[0-9][0-9]_*.ipynb"))
 TEMPLATE = NOTEBOOKS / "study_template.ipynb"
+
+Cell = dict[str, Any]
 
 
 def chosen_lessons(parser: argparse.ArgumentParser, numbers: list[str]) -> list[Path]:
@@ -19,9 +22,13 @@ def chosen_lessons(parser: argparse.ArgumentParser, numbers: list[str]) -> list[
     return [lessons[number] for number in chosen]
 
 
-def source_of(cell: dict[str, Any]) -> str:
+def read(lesson: Path) -> Any:
+    return json.loads(lesson.read_text(encoding="utf-8"))
+
+
+def source_of(cell: Cell) -> str:
     return "".join(cell["source"])
 
 
-def tagged(cell: dict[str, Any], tag: str) -> bool:
+def tagged(cell: Cell, tag: str) -> bool:
     return tag in cell["metadata"].get("tags", [])

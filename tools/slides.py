@@ -2,7 +2,6 @@
 
 import argparse
 import html
-import json
 import re
 import shutil
 import sys
@@ -14,7 +13,7 @@ from string import Template
 from typing import Any
 
 import frames
-from lessons import ROOT, chosen_lessons
+from lessons import ROOT, Cell, chosen_lessons, read, source_of, tagged
 from nbconvert.filters.markdown_mistune import markdown2html_mistune
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
@@ -50,14 +49,14 @@ def output_html(output: dict[str, Any]) -> str:
     return f'<pre class="output">{html.escape(text.rstrip())}</pre>' if text.strip() else ""
 
 
-def cell_html(cell: frames.Cell, placeholders: list[str]) -> tuple[list[str], str]:
+def cell_html(cell: Cell, placeholders: list[str]) -> tuple[list[str], str]:
     """The blocks that a cell puts on the slide, and what it leaves for the speaker's notes."""
-    source = "".join(cell["source"])
+    source = source_of(cell)
     if cell["cell_type"] != "code":
         text = markdown2html_mistune(source)
         return [re.sub(r'href="(\d\d_\w+)\.ipynb', r'href="\1.html', text)], ""
     code: str = highlight(source, LEXER, FORMATTER)
-    if "exercise" in cell["metadata"].get("tags", []):  # a room cannot fill in the blanks
+    if tagged(cell, "exercise"):  # a room cannot fill in the blanks
         return [], code
     if not any("image/png" in output.get("data", {}) for output in cell["outputs"]):
         return [code + "".join(output_html(output) for output in cell["outputs"])], ""
@@ -84,7 +83,7 @@ def block_html(block: str, kind: str, index: int) -> str:
     return f'<div class="{" ".join(classes)}"{attributes}>{block}</div>'
 
 
-def group_by_slide(cells: list[frames.Cell]) -> list[list[tuple[int, str]]]:
+def group_by_slide(cells: list[Cell]) -> list[list[tuple[int, str]]]:
     """For each slide or subslide, the index and slide type of its cell and of those that follow."""
     groups: list[list[tuple[int, str]]] = []
     for index, cell in enumerate(cells):
@@ -95,7 +94,7 @@ def group_by_slide(cells: list[frames.Cell]) -> list[list[tuple[int, str]]]:
     return groups
 
 
-def slides(cells: list[frames.Cell], placeholders: dict[str, list[str]]) -> Iterator[str]:
+def slides(cells: list[Cell], placeholders: dict[str, list[str]]) -> Iterator[str]:
     """A <section> for each slide. `placeholders` has those of the widgets, by their cell's id."""
     section = ""
     for group in group_by_slide(cells):
@@ -144,13 +143,13 @@ def export(lessons: list[Path], folder: Path, cache: Path | None = None) -> None
 
     links = ""
     for path in lessons:
-        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        cells = read(path)["cells"]
         placeholders = {}
         if cache:
             frames.publish(path, cache, folder)
             for cell_id, widgets in frames.widgets_of(path, cache).items():
                 placeholders[cell_id] = [frames.placeholder(widget, path) for widget in widgets]
-        title = html.escape("".join(cells[0]["source"]).splitlines()[0].lstrip("# "))
+        title = html.escape(source_of(cells[0]).splitlines()[0].lstrip("# "))
         write(path.stem, title, "\n".join(slides(cells, placeholders)))
         links += f'<a href="{path.stem}.html">{title}</a>'
     title = "Can You Trust Your Simulation?"
