@@ -9,14 +9,13 @@ from scipy import signal
 import course_lib as cl
 from course_lib import models
 from course_lib._common.arguments import Floats
-from recipe_trials import Row, count
+from recipe_trials import Row, count, lognormal_queue
 
 RUNS = 10  # in the pilot, and again in the study
 PILOT_LENGTH = 3000
 WINDOW = 100
 AFFORDABLE_LENGTH = 20_000
 PHI = 0.9  # the correlation of neighbours, in the process that overshoots
-LOGNORMAL_CV = 2  # the standard deviation of a service time, over its mean
 SUCCESS = "the 95% interval holds the long-run mean"
 
 
@@ -68,14 +67,8 @@ def holds_the_truth(rng: np.random.Generator, load: float, backlog: float = 0) -
 
 
 def holds_with_lognormal_services(rng: np.random.Generator, load: float) -> bool:
-    log_variance = np.log(1 + LOGNORMAL_CV**2)
-
-    def runs_of(m: int) -> Floats:
-        services = rng.lognormal(-log_variance / 2, np.sqrt(log_variance), size=(RUNS, m))
-        return models.waits_from_times(rng.exponential(1 / load, size=(RUNS, m)), services)
-
-    truth = models.pollaczek_khinchine(arrival_rate=load, service_mean=1, service_sd=LOGNORMAL_CV)
-    return truth in by_the_recipe(runs_of)
+    interval = by_the_recipe(lambda m: lognormal_queue.waits(rng, load, (RUNS, m)))
+    return lognormal_queue.mean_wait(load) in interval
 
 
 def holds_after_overshoot(rng: np.random.Generator, use_mser: bool) -> bool:

@@ -7,29 +7,26 @@ import numpy as np
 import course_lib as cl
 from course_lib import models
 from course_lib._common.arguments import Floats
-from recipe_trials import Row, count
+from recipe_trials import Row, count, lognormal_queue
 
 FIRST_LENGTH = 20_000
 SHORT_BATCHES = 40
 LONG_BATCHES = 8
 LEAST_EFFECTIVE_SIZE = 200
 GROWTH = 10
-LOGNORMAL_CV = 2  # the standard deviation of a service time, over its mean
 SUCCESS = "the 95% interval holds the mean wait"
 
 
 def waits(rng: np.random.Generator, load: float, m: int, lognormal: bool) -> Floats:
-    if not lognormal:
-        return models.queue_waits(arrival_rate=load, service_rate=1, customers=m, rng=rng).ravel()
-    log_variance = np.log(1 + LOGNORMAL_CV**2)
-    services = rng.lognormal(-log_variance / 2, np.sqrt(log_variance), size=m)  # their mean is 1
-    return models.waits_from_times(rng.exponential(1 / load, size=m), services)
+    if lognormal:
+        return lognormal_queue.waits(rng, load, m)
+    return models.queue_waits(arrival_rate=load, service_rate=1, customers=m, rng=rng).ravel()
 
 
 def true_mean(load: float, lognormal: bool) -> float:
-    """By the Pollaczek–Khinchine formula."""
-    cv = LOGNORMAL_CV if lognormal else 1
-    return load / (1 - load) * (1 + cv**2) / 2
+    if lognormal:
+        return lognormal_queue.mean_wait(load)
+    return models.mean_wait(arrival_rate=load, service_rate=1)
 
 
 def by_hand(rng: np.random.Generator, load: float, lognormal: bool = False) -> bool:
