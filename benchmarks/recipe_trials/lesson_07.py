@@ -3,13 +3,11 @@
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import optimize, stats
 
+from course_lib._common.arguments import Floats
 from course_lib.models import exact_range
 from recipe_trials import Row, count
-
-Floats = NDArray[np.float64]
 
 TRUE_K = 0.25
 NOISE = 0.3  # metres

@@ -7,13 +7,12 @@ its error is known exactly.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import stats
 
 from course_lib import models
+from course_lib._common.arguments import Floats
 from recipe_trials import Row, count
 
-Floats = NDArray[np.float64]
 Rng = np.random.Generator
 
 JOBS = 300

@@ -3,13 +3,11 @@
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from course_lib._common.arguments import Floats
 from course_lib.models import sir_equations, sir_runs
 from recipe_trials import Row, count
-
-Floats = NDArray[np.float64]
 
 BETA = 1.7
 SLOW_BETA = 1.2

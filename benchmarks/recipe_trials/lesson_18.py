@@ -4,12 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from course_lib import models
+from course_lib._common.arguments import Floats
 from recipe_trials import Row, count
-
-Floats = NDArray[np.float64]
 
 TIMINGS = 100
 RESAMPLES = 100
