@@ -106,11 +106,7 @@ def corner(a, b):
 
 
 def test_an_effect_that_few_trajectories_meet_has_a_wide_interval_or_needs_more_of_them():
-    def corner(a, b):
-        return (a > 0.9) * (b > 0.5)
-
     found = [cl.morris(corner, UNIT, 10, rng=seed) for seed in range(20)]
-    # A quarter of each input's steps change the output by 1, over two thirds of the range.
     assert all((each.high >= 0.375).all() for each in found if each.reliable)
     assert any(each.reliable and each.mu_star.min() == 0 for each in found)
     flagged = [seed for seed, each in enumerate(found) if "Use at least 40" in each.reason]
