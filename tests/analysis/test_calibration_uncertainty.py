@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from scipy import signal, stats
+from scipy import stats
 
 from course_lib import seeded
 from course_lib.analysis.calibration import calibrate
@@ -24,8 +24,8 @@ def fit_line(observed, **options):
     return calibrate(line, observed, start={"a": 1, "b": 1}, **options)
 
 
-def noisy_line(rng, correlation=0.0, n=60):
-    return line(2, 0.5)[:n] + signal.lfilter([1], [1, -correlation], rng.normal(size=n + 40))[40:]
+def noisy_line(rng, n=60):
+    return line(2, 0.5)[:n] + rng.normal(size=n + 40)[40:]
 
 
 def walk(drift, rng):
