@@ -261,3 +261,9 @@ def test_the_example_in_the_manual_passes():
     assert len(tests) == 3
     for test in tests:
         test()
+
+
+def test_copies_are_named_beside_a_known_answer():
+    outputs = itertools.cycle(np.random.default_rng(0).normal(size=5))
+    result = check_consistency(lambda rng: next(outputs), lambda rng: 0.0, rng=0)
+    assert "only 5 of the 20 values are distinct" in result.reason

@@ -17,12 +17,13 @@ from course_lib._common.arguments import (
     count,
     fraction,
     function,
+    is_constant,
     number,
     one_of,
     positive,
 )
 from course_lib._common.formatting import percent, to_precision
-from course_lib._common.repeats import repetition
+from course_lib._common.repeats import CONSTANT, has_copies, repetition
 from course_lib._common.running import Model
 from course_lib.analysis.intervals import Interval, t_interval
 from course_lib.analysis.verification._result import CheckResult
@@ -212,8 +213,12 @@ def check_monotonicity(
 def _from_runs(name: str, passed: bool, evidence: str, runs: Floats) -> CheckResult:
     """The result of a statistical check, whose `runs` have a row for each model or value."""
     # Some rows may rightly be constant, and runs that share a seed are copies in every row.
-    reasons = [repetition(row) for row in runs]
-    reason = reasons[-1] if all(reasons) else ""
+    varied = [row for row in runs if not is_constant(row)]
+    reason = ""
+    if not varied:
+        reason = CONSTANT
+    elif all(map(has_copies, varied)):
+        reason = repetition(varied[0])
     return CheckResult(name, passed, evidence, not reason, reason)
 
 
