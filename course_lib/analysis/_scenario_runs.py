@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 import pandas as pd
@@ -10,8 +9,7 @@ import pandas as pd
 from course_lib._common.arguments import Floats, as_series, one_of
 from course_lib._common.labels import RUN_COLUMN, by_label, names_scenarios
 
-# The last two are what pandas calls an index that became a column.
-_COUNTER = re.compile(f"{RUN_COLUMN.pattern}|(?-i:index|Unnamed: 0)")
+_SAVED_INDEX = ("index", "Unnamed: 0")  # what pandas calls an index that became a column
 
 
 def direction(best: object) -> int:
@@ -54,9 +52,13 @@ def _matched_by_label(given: dict[Any, Any]) -> dict[Any, Any]:
     return matched
 
 
+def _numbers_the_rows(name: Any) -> bool:
+    return bool(RUN_COLUMN.fullmatch(str(name))) or name in _SAVED_INDEX
+
+
 def _refuse_labels(table: pd.DataFrame) -> None:
     """Raise if a column numbers the runs or names the scenarios, and would pass for a scenario."""
-    counters = [name for name in table.select_dtypes("integer") if _COUNTER.fullmatch(str(name))]
+    counters = [name for name in table.select_dtypes("integer") if _numbers_the_rows(name)]
     others = table.columns.drop(counters)
     labels = [name for name in others if isinstance(name, str) and names_scenarios(table[name])]
     if table.isin((0, 1)).all(axis=None):  # a few 0/1 results can line up by chance

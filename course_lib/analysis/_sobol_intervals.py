@@ -16,8 +16,8 @@ from course_lib.analysis.intervals import t_quantile
 
 _BLOCKS = 8  # each eighth of a set of Sobol' points is evenly spread by itself
 _SMALL_BLOCKS = 32
-# With a smaller n the small blocks are uneven, and overstate the error. The adjustments were tried
-# only together, so none is made there, and the result says that its intervals may be too narrow.
+# With a smaller n the small blocks are uneven, and overstate the error. No adjustment is made there,
+# and the result says that its intervals may be too narrow.
 ADJUSTED_FROM = 512
 _MANY_INPUTS = 4
 _INTERACTING = 1.1  # the total indices add up to 1 if no inputs interact, and to more if some do

@@ -143,10 +143,10 @@ def _extra_for_skewness(skewness: Floats, quantile: float) -> Floats:
     return np.array([[willink_multiplier(z, g) - z] for g in towards_low_costs])
 
 
-def best_first(pairs: Pairs) -> Any:
+def best_first(pairs: Pairs) -> list[int]:
     """The scenarios, by how many others have a lower mean cost. Those that tie keep their order."""
     beaten_by = (pairs.gap > 0).sum(axis=1)
-    return np.argsort(beaten_by, kind="stable")
+    return [int(i) for i in np.argsort(beaten_by, kind="stable")]
 
 
 def _from_the_best(gap: Floats, margin: Floats, contenders: list[int]) -> Floats:
@@ -182,13 +182,11 @@ def identical_scenarios(outputs: Mapping[Any, Floats]) -> str:
 
 def _unvarying_pair(pairs: Pairs, names: list[Any], baselines: list[int]) -> str:
     """A reason if a difference from one of the `baselines` has no margin, or else ""."""
-    no_margin = pairs.standard_error == 0
-    np.fill_diagonal(no_margin, False)
-    found = np.argwhere(no_margin[baselines])
-    if not len(found):
-        return ""
-    baseline, other = found[0]
-    return constant_difference(repr(names[other]), repr(names[baselines[baseline]]))
+    for j in baselines:
+        for i in np.flatnonzero(pairs.standard_error[:, j] == 0):
+            if i != j:
+                return constant_difference(repr(names[i]), repr(names[j]))
+    return ""
 
 
 @dataclass(frozen=True, repr=False, eq=False)

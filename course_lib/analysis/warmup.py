@@ -195,7 +195,7 @@ def _average_across(rows: list[Floats]) -> Floats:
 def _note_on_lengths(rows: list[Floats]) -> str:
     """Says so if the average across the runs leaves values out."""
     m = _shortest(rows)
-    longest = len(max(rows, key=len))
+    longest = max(len(row) for row in rows)
     if m == longest:
         return ""
     return f"The runs have {m:,} to {longest:,} observations: the first {m:,} of each were used."

@@ -143,7 +143,7 @@ def _times_correlation_matrix(rows: Floats, correlation: float, lag: int) -> Flo
 
 
 def _caution_if_short(fit: Fit) -> tuple[str, ...]:
-    """A stochastic model needs none: it says for itself how the errors of a run are related."""
+    """A note for a deterministic model, fitted to too few points for the test to have power."""
     n = len(fit.residuals)
     if fit.is_perfect or fit.loss.stochastic or not SHORTEST_SERIES < n < LONG_SERIES:
         return ()

@@ -115,7 +115,7 @@ def _is_clock(times: list[Floats], layout: Layout, run: Any) -> bool:
     # Is it a set of account numbers, or does another column vouch for the file's order?
     others = [c for c in layout.others.columns if not _LEAVING.search(key(c))]
     rival = rising(layout, others if is_counter else among(others, [*TIME, *COUNTER]), run)
-    ever_rises = any(_ever_falls(-time) for time in times)  # or else the file is only backwards
+    ever_rises = any((np.diff(time) > 0).any() for time in times)  # or the file is only backwards
     mean_step = max(np.ptp(time) / len(time) for time in times) if ever_rises else 1
     if is_counter and (rival or customers_recur or mean_step >= _GAPPED):
         fact += ", and was taken for account numbers, so the order is the file's."

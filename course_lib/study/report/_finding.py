@@ -105,9 +105,11 @@ def _statistic(measure: Measure, runs: list[Floats], one_figure: bool) -> tuple[
         return "mean", []
     if all(0 <= limit <= 1 for limit in measure.limits):
         return of_events, []
+    if not any(run.any() for run in runs):
+        return "mean", []  # nothing but zeros may as well be a count
     fact = "Every value is 0 or 1, so their mean cannot reach the limit."
     mend = "If the limit is a percentage, give it as a fraction: 0.05 for 5%."
-    return "mean", [Message(fact, mend)] if means_of(runs).any() else []  # zeros may be counts
+    return "mean", [Message(fact, mend)]
 
 
 def _cuts(output: Output, plan: Plan) -> list[int]:

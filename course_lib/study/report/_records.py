@@ -156,11 +156,9 @@ def _levels(indexes: list[pd.Index[Any]], taken: list[Any]) -> dict[str, Any]:
 
 def _request_for(columns: Any, request: Request, one_figure: bool) -> Request:
     """The user's request, as far as it concerns a table with these columns."""
-    asked = [request.time, _INDEX, *request.ignore, *request.where]
-    absent = [name for name in asked if name is None or not matching(columns, name)]
-    time, *other_clocks = without([request.time, _INDEX], absent) or [None]
-    ignore = without([*request.ignore, *other_clocks], absent)
     # One figure for the whole run stands beside any choice of its rows.
-    chosen = without(request.where, absent) if one_figure else request.where
-    where = {name: request.where[name] for name in chosen}
+    where = {c: x for c, x in request.where.items() if matching(columns, c) or not one_figure}
+    clocks = [name for name in (request.time, _INDEX) if name and matching(columns, name)]
+    ignore = [name for name in (*request.ignore, *clocks[1:]) if matching(columns, name)]
+    time = next(iter(clocks), None)
     return replace(request, run=_RUN, time=time, where=where, ignore=ignore)

@@ -76,8 +76,8 @@ def scenarios(source: Any, wanted: Wanted) -> dict[Any, Scenario]:
             raise
     # The clock is decided for the study: a column that fails as one anywhere is one nowhere.
     timed = {(key, x.times is None) for each in found.values() for key, x in each.outputs.items()}
-    disagree = len(timed) > len(dict(timed))  # an output is there both with times and without
-    if disagree:
+    outputs = {key for key, _ in timed}
+    if len(timed) > len(outputs):  # an output is there both with times and without
         for name, each in tabled.items():
             found |= _as_runs(name, each, by, finds_clock=False)
     return found

@@ -212,7 +212,7 @@ def _cut_too_short(runs: list[Floats], cuts: list[int], by_rule: int, level: flo
     if np.median(cuts) >= by_rule:
         return []
     now = t_interval(means_of(after_cuts(runs, cuts)), level)
-    later = means_of(after_cuts(runs, [by_rule] * len(runs))).mean()
+    later = means_of(run[by_rule:] for run in runs).mean()
     if abs(later - now.mean) <= _NEGLIGIBLE_MOVE * now.half_width:
         return []
     fact = f"A longer warm-up would move the mean from {now.mean:.4g} to {later:.4g}."
