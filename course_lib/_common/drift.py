@@ -12,6 +12,7 @@ from course_lib._common.arguments import Floats, is_constant
 from course_lib._common.moments import standard_deviation
 
 DIRECTION = {1: "rising", -1: "falling"}
+UNSETTLED = "The run is too short, or the model has no steady state."
 
 
 def drift(runs: Sequence[Floats], *, risk: float, batches: int = 10) -> int:

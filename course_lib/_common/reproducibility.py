@@ -68,12 +68,14 @@ def run_watched(
     # Did the output vary, though the model drew nothing from rng?
     if varied and not sources.rng:
         return UNSEEDED  # no rerun is needed, and that of a 0/1 output might agree by chance
+    if not may_repeat:
+        return ""
 
     # Three things give cause for doubt, which only a repeated run can settle.
     may_keep_state = _resembles_previous_run(made)
     may_ignore_seeds = _is_wrapped(model)  # `seeded` draws from rng, whatever the model then does
     doubts = [may_keep_state, may_ignore_seeds, sources.global_generators]
-    if not may_repeat or not (always_repeat or any(doubts)):
+    if not (always_repeat or any(doubts)):
         return ""
 
     # The last run, since this process may have kept nothing yet if workers made the others.

@@ -16,7 +16,7 @@ from course_lib.analysis.intervals import t_quantile
 
 _BLOCKS = 8  # each eighth of a set of Sobol' points is evenly spread by itself
 _SMALL_BLOCKS = 32
-# With a smaller n the small blocks are uneven, and overstate the error. No adjustment is made there,
+# With a smaller n the small blocks are uneven, and overstate the error. No adjustment is made,
 # and the result says that its intervals may be too narrow.
 ADJUSTED_FROM = 512
 _MANY_INPUTS = 4

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from course_lib._common.arguments import Floats, Seed, as_generator, count, fraction
 from course_lib._common.formatting import ShownAsTable, percent
@@ -18,6 +17,7 @@ from course_lib.analysis._noise_floor import morris_floor, morris_noise_reason
 from course_lib.analysis._plans import Plan, how_it_is_run, lasting_seed
 from course_lib.analysis._trajectories import Trajectories, draw_trajectories
 from course_lib.analysis.intervals import t_quantile
+from course_lib.analysis.proportions import exact_ends
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -168,8 +168,7 @@ def _limit_for_rare_changes(sizes: pd.DataFrame, level: float) -> Floats:
     """
     n = len(sizes)
     changes = np.count_nonzero(sizes, axis=0)
-    how_often = special.betaincinv(changes + 1, n - changes, (1 + level) / 2)  # stats.beta.ppf
-    how_often[changes == n] = 1  # where that beta distribution does not exist
+    how_often = np.array([exact_ends(k, n, level)[1] for k in changes])
     return np.asarray(how_often * sizes.to_numpy().max())
 
 

@@ -75,7 +75,7 @@ def proportion_interval(
     k = int(runs[0].sum())
     n = len(runs[0])
     if method == "exact":
-        low, high = _exact(k, n, level)
+        low, high = exact_ends(k, n, level)
     else:
         low, high = map(float, stats.binomtest(k, n).proportion_ci(level, method="wilson"))
     return qualified(Interval(k / n, low, high, n, level), fault_of_values(runs[0]))
@@ -90,13 +90,13 @@ def _pooled_proportion(runs: list[Floats], level: float) -> Interval:
     theta = k / total
 
     size = effective_size(events, sizes, level)
-    low, high = _exact(theta * size, size, level)
+    low, high = exact_ends(theta * size, size, level)
 
     note = f"{k:,} of {total:,} observations; effective sample size {size:,.0f}"
     return qualified(Interval(theta, low, high, len(runs), level), fault_of_runs(runs), note)
 
 
-def _exact(k: float, n: float, level: float) -> tuple[float, float]:
+def exact_ends(k: float, n: float, level: float) -> tuple[float, float]:
     """Clopper and Pearson's ends: the θ at which "k or more", and "k or fewer", become a surprise.
 
     A binomial tail, as a function of θ, is a beta distribution function. So its inverse finds each

@@ -14,11 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._common.arguments import Floats, as_series, fraction, is_constant
-from course_lib._common.drift import DIRECTION, batch_means, drift
+from course_lib._common.drift import DIRECTION, UNSETTLED, batch_means, drift
 from course_lib._common.formatting import to_precision
 from course_lib._common.moments import skewness, standard_deviation
 from course_lib._common.repeats import CONSTANT, series_repetition, von_neumann_p_value
 from course_lib.analysis._outline import outline_of
+from course_lib.analysis._precision import two_figures
 from course_lib.analysis.intervals import Interval, t_interval, t_quantile, willink_multiplier
 
 if TYPE_CHECKING:
@@ -35,7 +36,6 @@ _RISK = 0.01  # how often each of the two tests may refuse a sound run
 _SAFETY_FACTOR = 2  # on the length advised: a run that is too short understates what it needs
 _GROWTH_IF_CONSTANT = 10  # a constant run gives no clue to the length that is needed
 
-_UNSETTLED = "The run is too short, or the model has no steady state."
 _CONSTANT_AFTER_WARM_UP = (
     "the output is constant after the warm-up. If nothing random affects it, that value is exact. "
     "Otherwise a rare event has yet to happen."
@@ -171,14 +171,14 @@ def _effective_size_needed(y: Floats) -> float:
 
 def _check_warm_up(warm_up: int, m: int) -> str:
     if warm_up > m // 2:
-        return f"the warm-up would take more than half of the run. {_UNSETTLED}"
+        return f"the warm-up would take more than half of the run. {UNSETTLED}"
     return ""
 
 
 def _check_trend(means: Floats) -> str:
     way = drift([means], risk=_RISK, batches=len(means))
     if way:
-        return f"the output is still {DIRECTION[way]} after the warm-up. {_UNSETTLED}"
+        return f"the output is still {DIRECTION[way]} after the warm-up. {UNSETTLED}"
     return ""
 
 
@@ -206,7 +206,7 @@ def _too_short_to_batch(x: Floats, level: float) -> SteadyStateMean:
 def _refusal(x: Floats, interval: Interval, fault: str, length: float) -> SteadyStateMean:
     """The result, with its fault and the advice to try `length`, or about twice this run."""
     length = max(length, _SAFETY_FACTOR * len(x))
-    rounded = int(float(f"{length:.2g}"))  # to two significant figures
+    rounded = int(two_figures(length))
     return _result(x, interval, f"{fault} Try a run of {rounded:,} or more.", rounded)
 
 

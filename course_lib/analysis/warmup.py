@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._common.arguments import Floats, as_runs, count, is_constant
-from course_lib._common.drift import DIRECTION, batch_means, drift
+from course_lib._common.drift import DIRECTION, UNSETTLED, batch_means, drift
 from course_lib._common.formatting import caveat
 from course_lib._common.repeats import CONSTANT
 from course_lib.analysis._outline import outline_of
@@ -24,8 +24,6 @@ _FEWEST_MSER_BATCHES = 4  # so that the search has a cut between its two limits
 _CHECKED_BATCHES = 10  # what a rule keeps is checked in this many batches
 _RISK = 0.001  # of the test of drift: small, since a busy queue's batch means are correlated
 _FAR = 5  # a late shift is this many times the range of the early batch means
-
-_UNSETTLED = "The run is too short, or the model has no steady state."
 
 
 def welch(runs: ArrayLike | Sequence[ArrayLike], *, window: int) -> WelchCurve:
@@ -172,7 +170,7 @@ def mser(runs: ArrayLike | Sequence[ArrayLike], *, batch_size: int = 5) -> Trunc
     d = int(np.argmin(scores[: n // 2 + 1]))
 
     if d == n // 2:
-        reason = f"the minimum is at the limit of the search, half way. {_UNSETTLED}"
+        reason = f"the minimum is at the limit of the search, half way. {UNSETTLED}"
     else:
         reason = _check_settled(average[d * size :])
     return Truncation(method, d * size, m, not reason, reason, note, outline_of(average))
@@ -276,9 +274,9 @@ def _check_settled(kept: Floats) -> str:
     means = batch_means(kept, _CHECKED_BATCHES)
     way = drift([means], risk=_RISK, batches=_CHECKED_BATCHES)
     if way:
-        return f"the output is still {DIRECTION[way]} after the cut. {_UNSETTLED}"
+        return f"the output is still {DIRECTION[way]} after the cut. {UNSETTLED}"
     if _shifts_late(kept, means):
-        return f"the output ends far from where it was after the cut. {_UNSETTLED}"
+        return f"the output ends far from where it was after the cut. {UNSETTLED}"
     return ""
 
 

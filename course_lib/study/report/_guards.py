@@ -122,8 +122,8 @@ def about_the_data(output: Output) -> list[str]:
     doubts = [note for note in map(as_message, runs.notes) if note.doubt]
     if output.measure.per_run != "mean":  # a final value or a peak needs no weights
         return [note for note in doubts if note.advice != ({"over_time": ...},)]
-    means = unlike_places(runs.values)
-    if runs.times or not means:
+    means = unlike_places(runs.values) if runs.times is None else []
+    if not means:
         return list(doubts)
     fact = (
         f"The {len(means)} values of a run differ widely, with means of "

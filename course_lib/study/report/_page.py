@@ -144,6 +144,13 @@ def _pictured(study: Any) -> list[Any]:
     return sorted(chosen, key=study.findings.index)
 
 
+def _with_targets(study: Any) -> list[Any]:
+    """The findings for which a precision was asked: relative ones, then absolute ones."""
+    relative = [finding for finding in study.findings if finding.first.measure.relative]
+    absolute = [finding for finding in study.findings if finding.first.measure.absolute]
+    return relative + absolute
+
+
 def _settings(study: Any) -> dict[str, list[str]]:
     """The rows of the record: the parameters that all the scenarios share, and each one's own."""
     in_the_names = study.by if len(study.parameters) > 1 else ()  # a lone scenario is not named
@@ -177,6 +184,7 @@ _TEMPLATES.globals.update(
     versions=_versions,
     unread=(_sources.MODEL, _sources.GIVEN),
     pictured_of=_pictured,
+    with_targets=_with_targets,
     room=_ROOM,
 )
 _TEMPLATES.filters.update(

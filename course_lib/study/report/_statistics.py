@@ -166,8 +166,9 @@ def _from_one_run(
         mend, advice = _RUN_A_ROW
         fact = "the run is too short for batch means."
         return _unbounded(found, Message(fact, f"Run for longer, or, {mend}", advice))
-    found.interval = functools.cache(lambda level: steady_state_mean(rest, confidence_level=level))
-    result = steady_state_mean(rest, confidence_level=level)
+    long_run_mean = functools.cache(lambda level: steady_state_mean(rest, confidence_level=level))
+    found.interval = long_run_mean
+    result = long_run_mean(level)
     found.truncation += result.truncation
     faults = []
     if statistic == "mean":
