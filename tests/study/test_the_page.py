@@ -14,7 +14,7 @@ from scipy import stats
 
 import course_lib as cl
 from course_lib._common.plotting.picture import Picture
-from course_lib.study.report import Measure, build_report, build_study
+from course_lib.study.report import Measure, _page, build_report, build_study
 
 terminating = partial(build_study, kind="terminating", rng=0)
 
@@ -315,3 +315,10 @@ def test_a_count_that_is_always_zero_is_pointed_to_a_proportion():
     assert "percentage" not in text and "with over=" in text
     assert only(terminating([0] * 200, Measure(over=0, at_most=0.05))).verdict == "met"
     assert "percentage" in repr(terminating([0, 0, 1] * 9, Measure(at_most=5)))
+
+
+def test_each_passage_that_a_notebook_shows_closes_its_own_tags():
+    outputs = _page.notebook_outputs(terminating(spread(0), Measure(at_most=1)))
+    passages = [output.markup for output in outputs if not isinstance(output, Picture)]
+    assert len(passages) > 1
+    assert all(text.count("<div") == text.count("</div>") for text in passages)
