@@ -65,7 +65,7 @@ def test_correlated_errors_seldom_mislead_and_independent_ones_seldom_alarm():
     fits = [fit_line(2 + X / 2 + errors(rng, 0.8)) for _ in range(60)]
     misled = [f.reliable and not f.intervals["b"][0] <= 0.5 <= f.intervals["b"][1] for f in fits]
     assert np.mean(misled) <= 0.12
-    assert sum("correlated" in repr(fit_line(X + errors(rng, 0))) for _ in range(60)) <= 3
+    assert sum("correlated" in repr(fit_line(X + errors(rng, 0))) for _ in range(60)) <= 1
 
 
 def test_a_mild_correlation_widens_the_intervals_as_theory_says():
